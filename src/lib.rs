@@ -29,6 +29,7 @@ mod brep;
 mod cli;
 mod error;
 mod import;
+mod lanes;
 mod mesh;
 mod output;
 mod part;

@@ -3,6 +3,7 @@
 use super::Face;
 use crate::spline::{Bounds, Curve2, Surface, Vec2, Vec3, gauss};
 use nalgebra::Vector4;
+use rayon::prelude::*;
 
 /// The most Legendre terms in each direction of a cell.
 const TERMS: usize = 12;
@@ -13,6 +14,7 @@ const RESOLVED: f64 = 1e-7;
 const CONVERGED: f64 = 1e-9;
 /// Refinement stops at this many cells, since a fold in the surface is never resolved.
 const MOST_CELLS: usize = 1500;
+const CELLS_FOR_A_THREAD: usize = 32;
 
 impl Face {
     /// The area, negative if the loops run the wrong way round.
@@ -79,7 +81,12 @@ impl Density {
     }
 
     /// The `integrand` takes the offset from the first control point, and the cross product of the tangents.
-    fn new(surface: &Surface, lines: [Vec<f64>; 2], terms: usize, integrand: impl Fn(Vec3, Vec3) -> f64) -> Self {
+    fn new(
+        surface: &Surface,
+        lines: [Vec<f64>; 2],
+        terms: usize,
+        integrand: impl Fn(Vec3, Vec3) -> f64 + Sync,
+    ) -> Self {
         let rule = gauss(terms);
         let transform: Vec<[f64; TERMS]> = (rule.iter())
             .map(|&(x, w)| {
@@ -98,29 +105,32 @@ impl Density {
         let (width, height, [pu, pv]) = (lines[0].len() - 1, lines[1].len() - 1, surface.degrees());
         let mut series = vec![0.0; width * height * terms * terms];
         let (anchor, reached) = (surface.points()[0], columns[0].0..=columns[columns.len() - 1].0 + pu);
-        let mut net = vec![[Vector4::zeros(); 2]; surface.counts()[0]];
-        for (row, (first_v, basis_v)) in rows.iter().enumerate() {
-            for i in reached.clone() {
-                net[i] = [Vector4::zeros(); 2];
-                for j in 0..=pv {
-                    let index = surface.index(0, i, first_v + j);
-                    let point = (surface.points()[index] - anchor).push(1.0) * surface.weights()[index];
-                    net[i] = [net[i][0] + point * basis_v[0][j], net[i][1] + point * basis_v[1][j]];
+        let strips = series.par_chunks_mut(width * terms * terms).zip(rows.par_chunks(terms));
+        strips.with_min_len(CELLS_FOR_A_THREAD.div_ceil(width)).for_each(|(series, rows)| {
+            let mut net = vec![[Vector4::zeros(); 2]; surface.counts()[0]];
+            for (row, (first_v, basis_v)) in rows.iter().enumerate() {
+                for i in reached.clone() {
+                    net[i] = [Vector4::zeros(); 2];
+                    for j in 0..=pv {
+                        let index = surface.index(0, i, first_v + j);
+                        let point = (surface.points()[index] - anchor).push(1.0) * surface.weights()[index];
+                        net[i] = [net[i][0] + point * basis_v[0][j], net[i][1] + point * basis_v[1][j]];
+                    }
+                }
+                for (cell, nodes) in columns.chunks(terms).enumerate() {
+                    let mut along = [0.0; TERMS];
+                    for ((first_u, basis_u), factors) in nodes.iter().zip(&transform) {
+                        let [offset, normal] = frame(&net[*first_u..=first_u + pu], [&basis_u[0], &basis_u[1]]);
+                        let element = integrand(offset, normal);
+                        along.iter_mut().zip(factors).for_each(|(sum, factor)| *sum += element * factor);
+                    }
+                    let block = &mut series[cell * terms * terms..][..terms * terms];
+                    for (line, factor) in block.chunks_mut(terms).zip(&transform[row]) {
+                        line.iter_mut().zip(&along).for_each(|(sum, term)| *sum += term * factor);
+                    }
                 }
             }
-            for (cell, nodes) in columns.chunks(terms).enumerate() {
-                let mut along = [0.0; TERMS];
-                for ((first_u, basis_u), factors) in nodes.iter().zip(&transform) {
-                    let [offset, normal] = frame(&net[*first_u..=first_u + pu], [&basis_u[0], &basis_u[1]]);
-                    let element = integrand(offset, normal);
-                    along.iter_mut().zip(factors).for_each(|(sum, factor)| *sum += element * factor);
-                }
-                let block = &mut series[(row / terms * width + cell) * terms * terms..][..terms * terms];
-                for (line, factor) in block.chunks_mut(terms).zip(&transform[row % terms]) {
-                    line.iter_mut().zip(&along).for_each(|(sum, term)| *sum += term * factor);
-                }
-            }
-        }
+        });
         let mut before = vec![0.0; width * height * terms];
         for cell in (0..width * height).filter(|cell| cell % width > 0) {
             let step = lines[0][cell % width] - lines[0][cell % width - 1];

@@ -70,6 +70,8 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
             terminal::out(&table(&run));
             terminal::warn(&run.summary().warnings);
             terminal::out(&format!("\nResults are in {}: {}\n", folder.display(), file_list(&written?)));
+            // The process ends here, which frees a large mesh faster than dropping it cell by cell.
+            std::mem::forget(run);
             0
         }
         Ok(None) => {

@@ -1,17 +1,22 @@
 //! One direction of a hierarchy of grids, each level halving every span of the one before.
 
 use super::span::Span;
-use crate::spline::{Knots, Transfer};
+use crate::spline::Knots;
 use rustc_hash::FxHashMap;
 use std::iter::repeat_n;
 use std::sync::Arc;
+
+/// On one span, at the highest degree.
+pub const MOST_SPLINES: usize = 6;
 
 /// The B-splines that live on one span of one level.
 #[derive(Debug)]
 pub struct Splines {
     pub span: Span,
-    /// Their coefficients in terms of those on the parent span or, on level 0, of all on the first knots.
-    pub from_parent: Vec<Transfer>,
+    /// Each one's coefficient in terms of those on the parent span or, on level 0, of those from `first` on the first
+    /// knots.
+    pub from_parent: [[f64; MOST_SPLINES]; MOST_SPLINES],
+    pub first: usize,
 }
 
 #[derive(Debug)]
@@ -68,20 +73,18 @@ impl Axis {
         let (own, degree) = (self.local_knots(level, index), self.knots.degree());
         let range = own.domain();
         let bezier = own.transfer(&Knots::clamped(degree, range, []));
-        let from_parent = if level == 0 {
-            let first = self.knots.span(range[0]) - degree;
-            (first..=first + degree).map(|first| Transfer { first, factors: [1.0].into_iter().collect() }).collect()
+        let mut from_parent = [[0.0; MOST_SPLINES]; MOST_SPLINES];
+        let first = if level == 0 {
+            (0..=degree).for_each(|a| from_parent[a][a] = 1.0);
+            self.knots.span(range[0]) - degree
         } else {
-            let mut transfers = self.local_knots(level - 1, index / 2).transfer(&own);
-            // A zero that round-off misses would widen a function's support.
-            transfers
-                .iter_mut()
-                .flat_map(|row| &mut row.factors)
-                .filter(|factor| **factor < 1e-14)
-                .for_each(|factor| *factor = 0.0);
-            transfers
+            for (row, transfer) in from_parent.iter_mut().zip(self.local_knots(level - 1, index / 2).transfer(&own)) {
+                // A zero that round-off misses would widen a function's support.
+                transfer.terms().filter(|term| term.1 >= 1e-14).for_each(|(a, factor)| row[a] = factor);
+            }
+            0
         };
         let span = Span::new(degree, degree + 1, range, |function, j| bezier[j].factors[function]);
-        self.known.entry((level, index)).or_insert(Arc::new(Splines { span, from_parent })).clone()
+        self.known.entry((level, index)).or_insert(Arc::new(Splines { span, from_parent, first })).clone()
     }
 }

@@ -4,6 +4,7 @@ use super::arc::{crossing, monotone_breaks};
 use super::{Grid, Mesh, Piece, PieceId};
 use crate::brep::{Face, Material, Side, Stretch, Track};
 use crate::spline::{Curve2, Vec2, Vec3, gauss};
+use rayon::prelude::*;
 use smallvec::SmallVec;
 use std::sync::Arc;
 
@@ -30,6 +31,8 @@ pub struct Station {
 pub struct Segment {
     pub pieces: SmallVec<[PieceId; 2]>,
     pub stations: Vec<Station>,
+    /// In the first side's parameter.
+    range: [f64; 2],
 }
 
 /// A side's curve, made ready for many queries.
@@ -158,7 +161,17 @@ impl<'a> Banks<'a> {
         [t].into_iter().chain(self.rails[1..].iter().map(|rail| rail.opposite(&self.rails[0], t))).collect()
     }
 
-    pub fn segments(&self, mesh: &Mesh) -> Vec<Segment> {
+    /// Of the `earlier` segments, which are from a coarser state of the mesh, those between unsplit cells are kept.
+    pub fn segments(&self, mesh: &Mesh, mut earlier: Vec<Segment>) -> Vec<Segment> {
+        let count = earlier.len();
+        earlier.retain(|segment| segment.pieces.iter().all(|&piece| !mesh.piece(piece).cell.refined));
+        if count > 0 && earlier.len() == count {
+            return earlier;
+        }
+        let is_kept = |t: f64, margin: f64| {
+            let next = earlier.partition_point(|segment| segment.range[1] + margin < t);
+            earlier.get(next).is_some_and(|segment| segment.range[0] - margin <= t)
+        };
         let (first, [start, end]) = (&self.rails[0], self.rails[0].curve.domain());
         let mut stops = Vec::new();
         for &(rail, sense) in &self.banks {
@@ -166,13 +179,14 @@ impl<'a> Banks<'a> {
             stops.extend(crossings.map(|t| if rail == 0 { t } else { first.opposite(&self.rails[rail], t) }));
         }
         let shortest = SHORTEST * (end - start);
+        stops.retain(|&t| !is_kept(t, shortest));
+        stops.extend(earlier.iter().flat_map(|segment| segment.range));
         stops.retain(|&t| t < end - shortest);
         stops.sort_by(f64::total_cmp);
         stops.dedup_by(|later, earlier| *later - *earlier < shortest);
         stops.push(end);
 
-        let mut segments: Vec<Segment> = Vec::new();
-        for ends in stops.windows(2) {
+        let between = |ends: &[f64]| {
             let (width, middle) = (ends[1] - ends[0], self.parameters(ends[0].midpoint(ends[1])));
             let pieces: SmallVec<_> =
                 self.banks.iter().map(|&(rail, sense)| self.rails[rail].piece(mesh, middle[rail], sense)).collect();
@@ -196,12 +210,24 @@ impl<'a> Banks<'a> {
                     self.banks.iter().map(|&(rail, sense)| self.rails[rail].trace(parameters[rail], sense)).collect();
                 Station { length: first.speed(parameters[0]) * width * weight, traces }
             });
-            let stations = stations.filter(|station| station.length > 0.0);
-            match segments.last_mut() {
-                Some(last) if last.pieces == pieces => last.stations.extend(stations),
-                _ => segments.push(Segment { pieces, stations: stations.collect() }),
+            Segment {
+                pieces,
+                stations: stations.filter(|station| station.length > 0.0).collect(),
+                range: [ends[0], ends[1]],
             }
-        }
+        };
+        let open = stops.par_windows(2).with_min_len(16).filter(|ends| !is_kept(ends[0].midpoint(ends[1]), 0.0));
+        let mut segments: Vec<Segment> = open.map(between).collect();
+        segments.extend(earlier);
+        segments.sort_by(|a, b| a.range[0].total_cmp(&b.range[0]));
+        segments.dedup_by(|next, last| {
+            let joins = last.pieces == next.pieces;
+            if joins {
+                last.range[1] = next.range[1];
+                last.stations.append(&mut next.stations);
+            }
+            joins
+        });
         segments.retain(|segment| !segment.stations.is_empty());
         segments
     }

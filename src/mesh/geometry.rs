@@ -48,7 +48,8 @@ impl Geometry {
         let origin = surface.hull().centre();
         let curves = [0, 1].map(|d| Sheaf::of_isocurves(&surface, d, origin));
         let lengths = curves.each_ref().map(Sheaf::lengths);
-        let needed = [0, 1].map(|d| shape_knots(&curves[d], &creases[d], recipe.degree, recipe.deviation / 2.0));
+        let for_shape = |d: usize| shape_knots(&curves[d], &creases[d], recipe.degree, recipe.deviation / 2.0);
+        let needed = <[_; 2]>::from(rayon::join(|| for_shape(0), || for_shape(1)));
         let deviation = needed[0].1 + needed[1].1;
         let knots = [0, 1].map(|d| {
             let ([usual, widest], spans) = (lengths[1 - d], needed[1 - d].0.interior().count() + 1);

@@ -1,13 +1,15 @@
 //! The hierarchical mesh of one face. Cells and fragments are only ever added, so their numbers last.
 
-use super::axis::{Axis, Splines};
+use super::axis::{Axis, MOST_SPLINES, Splines};
 use super::geometry::{Geometry, Recipe};
 use super::region::Region;
 use super::rule::{Sample, cut_rule};
 use super::sheaf::Vec4;
+use super::span::Basis;
 use super::tile::Tile;
 use crate::brep::Face;
 use crate::error::{Result, refuse};
+use crate::lanes::vectorised;
 use crate::spline::{Bounds, Curve2, Vec2, Vec3};
 use nalgebra::SVector;
 use rayon::prelude::*;
@@ -41,6 +43,10 @@ pub struct Fragment {
     pub area: f64,
     /// `None` where the fragment fills its bounds.
     pub cut_rule: Option<Vec<Sample>>,
+    /// [`Cell::tangents`] at the centre of the bounds.
+    pub middle: [Vec3; 3],
+    /// The length in space of the cell's longer side, taken there.
+    pub size: f64,
 }
 
 #[derive(Debug)]
@@ -69,31 +75,54 @@ impl Cell {
         let [u, v] = self.splines.each_ref().map(|splines| splines.span.range);
         Bounds { min: Vec2::new(u[0], v[0]), max: Vec2::new(u[1], v[1]) }
     }
+
+    /// The point, from the grid's origin, and its derivatives along u and v.
+    pub fn tangents(&self, uv: Vec2) -> [Vec3; 3] {
+        vectorised(
+            #[inline(always)]
+            || {
+                let jet = Basis::<3>::new([&self.splines[0].span, &self.splines[1].span], uv).jet(&self.net).data.0;
+                let (inverse, mut found) = (1.0 / jet[0][3], [[0.0; 3]; 3]);
+                for k in 0..3 {
+                    for c in 0..3 {
+                        found[k][c] = (jet[k][c] - found[0][c] * jet[k][3]) * inverse;
+                    }
+                }
+                [found[0].into(), found[1].into(), found[2].into()]
+            },
+        )
+    }
 }
 
-/// The coefficients on a cell of what has the coefficients `parent`, in rows of `stride`, on the cell above.
-pub fn subdivided<const C: usize>(
+/// Writes the coefficients on a cell of what has the coefficients `parent`, in rows of `stride`, on the cell above.
+pub fn subdivide<const C: usize>(
     [u, v]: &[Arc<Splines>; 2],
     parent: &[SVector<f64, C>],
     stride: usize,
-) -> Vec<SVector<f64, C>> {
-    let count = u.from_parent.len();
-    let first_row = v.from_parent[0].first;
-    let mut halfway = [[SVector::zeros(); 6]; 6];
-    for (b, row) in halfway.iter_mut().enumerate().take(count) {
-        for (entry, transfer) in row.iter_mut().zip(&u.from_parent) {
-            *entry = transfer.terms().map(|(a, factor)| parent[(first_row + b) * stride + a] * factor).sum();
+    child: &mut [SVector<f64, C>],
+) {
+    let count = u.span.count().min(MOST_SPLINES);
+    let mut halfway = [[SVector::zeros(); MOST_SPLINES]; MOST_SPLINES];
+    for b in 0..count {
+        let row = &parent[(v.first + b) * stride + u.first..][..count];
+        for a in 0..count {
+            halfway[a][b] = combination(row, &u.from_parent[a]);
         }
     }
-    let mut child = Vec::with_capacity(count * count);
-    for transfer in &v.from_parent {
-        child.extend(
-            (0..count).map(|a| {
-                transfer.terms().map(|(b, factor)| halfway[b - first_row][a] * factor).sum::<SVector<f64, C>>()
-            }),
-        );
+    for (row, factors) in child.chunks_exact_mut(count).zip(&v.from_parent) {
+        for a in 0..count {
+            row[a] = combination(&halfway[a][..count], factors);
+        }
     }
-    child
+}
+
+#[inline(always)]
+fn combination<const C: usize>(points: &[SVector<f64, C>], factors: &[f64]) -> SVector<f64, C> {
+    let mut sum = [0.0; C];
+    for (point, factor) in points.iter().zip(factors) {
+        (0..C).for_each(|c| sum[c] += point.data.0[0][c] * factor);
+    }
+    sum.into()
 }
 
 impl Grid {
@@ -147,20 +176,25 @@ impl Grid {
         };
         let drafts: Vec<_> = drafts.into_iter().map(with_splines).collect();
         let build = |(level, splines, draft): (u8, [Arc<Splines>; 2], Draft)| {
-            let net = match draft.parent {
-                Some(parent) => subdivided(&splines, &self.cells[parent as usize].net, self.degree + 1),
-                None => subdivided(&splines, &self.geometry.net, self.geometry.knots[0].count()),
-            };
+            let (order, mut net) = (self.degree + 1, vec![Vec4::zeros(); (self.degree + 1).pow(2)]);
+            match draft.parent {
+                Some(parent) => subdivide(&splines, &self.cells[parent as usize].net, order, &mut net),
+                None => subdivide(&splines, &self.geometry.net, self.geometry.knots[0].count(), &mut net),
+            }
+            let cell = Cell { level, index: draft.index, splines, net, fragments: 0..0, refined: false };
             let pieces = |(parent, tiles)| self.region.components(tiles).into_iter().map(move |tiles| (parent, tiles));
             let fragments: Vec<_> = draft
                 .tiles
                 .into_iter()
                 .flat_map(pieces)
-                .filter_map(|(parent, tiles)| self.fragment(parent, tiles))
+                .filter_map(|(parent, tiles)| self.fragment(&cell, parent, tiles))
                 .collect();
-            (Cell { level, index: draft.index, splines, net, fragments: 0..0, refined: false }, fragments)
+            (cell, fragments)
         };
         let built: Vec<_> = drafts.into_par_iter().with_min_len(16).map(build).collect();
+        self.cells.reserve(built.len());
+        self.fragments.reserve(built.iter().map(|(_, fragments)| fragments.len()).sum());
+        self.lookup.reserve(built.len());
         for (mut cell, fragments) in built.into_iter().filter(|(_, fragments)| !fragments.is_empty()) {
             let (number, first) = (self.cells.len() as u32, self.fragments.len() as u32);
             self.fragments.extend(fragments.into_iter().map(|fragment| Fragment { cell: number, ..fragment }));
@@ -170,13 +204,15 @@ impl Grid {
         }
     }
 
-    fn fragment(&self, parent: Option<u32>, tiles: Vec<Tile>) -> Option<Fragment> {
+    fn fragment(&self, cell: &Cell, parent: Option<u32>, tiles: Vec<Tile>) -> Option<Fragment> {
         let bounds = tiles.iter().fold(Bounds::empty(), |bounds, tile| bounds.union(&tile.bounds()));
         let whole = tiles.len() == 1 && tiles[0].is_rectangle();
         let cut_rule = (!whole).then(|| cut_rule(&self.region.arcs, &tiles, &bounds, self.degree, self.accuracy));
         let area =
             cut_rule.as_ref().map_or(bounds.size().product(), |rule| rule.iter().map(|sample| sample.weight).sum());
-        (area > 0.0).then_some(Fragment { cell: 0, parent, tiles, bounds, area, cut_rule })
+        let (middle, extent) = (cell.tangents(bounds.centre()), cell.rectangle().size());
+        let size = (middle[1].norm() * extent.x).max(middle[2].norm() * extent.y);
+        (area > 0.0).then_some(Fragment { cell: 0, parent, tiles, bounds, area, cut_rule, middle, size })
     }
 
     /// Splits leaf cells in four.

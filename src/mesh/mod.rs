@@ -17,6 +17,7 @@ mod span;
 mod tests;
 mod thb;
 mod tile;
+mod wide;
 
 pub use banks::{Banks, Segment, Trace};
 pub use geometry::Recipe;
@@ -26,6 +27,7 @@ pub use rule::Sample;
 pub use space::{Element, Link, Space};
 pub use span::{Basis, JET, Span};
 pub use tile::{Border, Tile};
+pub use wide::WideBasis;
 
 use crate::brep::{Material, Model};
 use crate::error::Result;

@@ -4,6 +4,8 @@ use super::grid::{Cell, Fragment, Grid};
 use super::rule::{Sample, ball_rule, rectangle_rule};
 use super::span::{Basis, Span};
 use super::tile::Tile;
+use super::wide::AreaElements;
+use crate::lanes::{arch, vectorised};
 use crate::spline::{Knots, Vec2, Vec3};
 use nalgebra::SMatrix;
 use std::borrow::Cow;
@@ -47,16 +49,34 @@ impl<'a> Piece<'a> {
     }
 
     pub fn position(&self, uv: Vec2) -> Vec3 {
-        let point = self.geometry(&self.basis::<1>(uv));
-        point.xyz() / point.w + self.grid.origin()
+        let [x, y, z, w] = vectorised(
+            #[inline(always)]
+            || self.geometry(&self.basis::<1>(uv)),
+        )
+        .data
+        .0[0];
+        Vec3::new(x, y, z) / w + self.grid.origin()
     }
 
     /// The point and its derivatives along u and v.
     pub fn tangents(&self, uv: Vec2) -> [Vec3; 3] {
-        let jet = self.geometry(&self.basis::<3>(uv));
-        let (weight, point) = (jet[(3, 0)], jet.column(0).xyz() / jet[(3, 0)]);
-        let [u, v] = [1, 2].map(|k| (jet.column(k).xyz() - point * jet[(3, k)]) / weight);
+        let [point, u, v] = self.cell.tangents(uv);
         [point + self.grid.origin(), u, v]
+    }
+
+    /// The position at the fragment's middle.
+    pub fn centre(&self) -> Vec3 {
+        self.fragment.middle[0] + self.grid.origin()
+    }
+
+    /// The cross product of the u and v tangents there.
+    pub fn area_element(&self) -> Vec3 {
+        self.fragment.middle[1].cross(&self.fragment.middle[2])
+    }
+
+    /// The cross product of the u and v tangents at each sample, times its weight.
+    pub fn area_elements(&self, rule: &[Sample]) -> Vec<Vec3> {
+        arch().dispatch(AreaElements { spans: self.spans(), net: &self.cell.net, rule })
     }
 
     /// A rule that has `points` along each side where the fragment is not cut.
@@ -80,32 +100,25 @@ impl<'a> Piece<'a> {
 
     /// The cell's sides as vectors in space, taken at the fragment's middle.
     pub fn sides(&self) -> [Vec3; 2] {
-        let ([_, u, v], size) = (self.tangents(self.fragment.bounds.centre()), self.cell.rectangle().size());
+        let ([_, u, v], size) = (self.fragment.middle, self.cell.rectangle().size());
         [u * size.x, v * size.y]
     }
 
     /// The length of the cell's longer side.
     pub fn size(&self) -> f64 {
-        let [u, v] = self.sides();
-        u.norm().max(v.norm())
+        self.fragment.size
     }
 
     /// The share by which the area element at `uv` falls short of that in the middle, at 1 or more where it does not.
     pub fn regularity(&self, uv: Vec2) -> f64 {
-        let [here, middle] =
-            [uv, self.fragment.bounds.centre()].map(|uv| self.tangents(uv)).map(|[_, u, v]| u.cross(&v));
-        here.dot(&middle.normalize()) / middle.norm()
+        let ([_, u, v], middle) = (self.tangents(uv), self.area_element());
+        u.cross(&v).dot(&middle) / middle.norm_squared()
     }
 
     /// The corners of the tiles, each with its regularity.
     fn corners(&self) -> impl Iterator<Item = (Vec2, f64)> {
         let of_tile = |tile: &'a Tile| (0..4).map(|k| Vec2::new(tile.u[k / 2], tile.sides[k / 2][k % 2]));
-        let [_, u, v] = self.tangents(self.fragment.bounds.centre());
-        let middle = u.cross(&v);
-        self.fragment.tiles.iter().flat_map(of_tile).map(move |uv| {
-            let [_, u, v] = self.tangents(uv);
-            (uv, u.cross(&v).dot(&middle) / middle.norm_squared())
-        })
+        self.fragment.tiles.iter().flat_map(of_tile).map(|uv| (uv, self.regularity(uv)))
     }
 
     /// A corner at which the surface has no tangent plane. A pole from which the area grows evenly does not count,

@@ -22,7 +22,9 @@ pub fn rectangle_rule(bounds: &Bounds<2>, points: usize) -> Vec<Sample> {
         uv: bounds.min + size.component_mul(&Vec2::new(x, y)),
         weight: wx * wy * size.x * size.y,
     };
-    rule.iter().flat_map(|&y| rule.iter().map(move |&x| sample(x, y))).collect()
+    let mut samples = Vec::with_capacity(rule.len().pow(2));
+    rule.iter().for_each(|&y| samples.extend(rule.iter().map(|&x| sample(x, y))));
+    samples
 }
 
 /// A rule for products of splines of `degree` on the tiles of one cell, which lie in `bounds`. High moments

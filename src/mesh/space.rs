@@ -19,9 +19,17 @@ pub struct Node {
 pub struct Element {
     pub piece: PieceId,
     pub nodes: Vec<u32>,
-    /// For each node in turn, its coefficients in the cell's splines. `None` where the nodes are those splines.
-    pub extraction: Option<Vec<f64>>,
+    /// The nodes' functions in the cell's splines. `None` where they are those splines.
+    pub extraction: Option<Vec<Share>>,
     pub links: SmallVec<[u32; 4]>,
+}
+
+/// The coefficient of a spline in a node's function, both numbered within their element. Most are zero, and left out.
+#[derive(Clone, Copy, Debug)]
+pub struct Share {
+    pub node: u32,
+    pub spline: u32,
+    pub factor: f64,
 }
 
 /// A stretch of grid line between two elements of a face.
@@ -45,30 +53,31 @@ pub struct Space {
 }
 
 impl Element {
-    pub(super) fn new(piece: PieceId, nodes: Vec<u32>, extraction: Option<Vec<f64>>) -> Self {
+    pub(super) fn new(piece: PieceId, nodes: Vec<u32>, extraction: Option<Vec<Share>>) -> Self {
         Self { piece, nodes, extraction, links: SmallVec::new() }
     }
 
-    /// A field's coefficients in the cell's splines, from those on the nodes.
-    pub fn localise(&self, on_node: impl Fn(usize) -> Vec3) -> Vec<Vec3> {
-        let values = self.nodes.iter().map(|&node| on_node(node as usize));
-        let Some(extraction) = &self.extraction else { return values.collect() };
-        let mut local = vec![Vec3::zeros(); extraction.len() / self.nodes.len()];
-        for (value, row) in values.zip(extraction.chunks_exact(local.len())) {
-            local.iter_mut().zip(row).for_each(|(sum, &factor)| *sum += value * factor);
+    /// Calls `visit` with the node, spline and factor of each share, by ascending node.
+    #[inline(always)]
+    pub fn for_shares(&self, mut visit: impl FnMut(usize, usize, f64)) {
+        match &self.extraction {
+            None => (0..self.nodes.len()).for_each(|k| visit(k, k, 1.0)),
+            Some(shares) => {
+                shares.iter().for_each(|share| visit(share.node as usize, share.spline as usize, share.factor))
+            }
         }
-        local
     }
 
-    /// Adds to each node's entry what a linear form gives for it, from what it gives for the cell's splines.
-    pub fn extract(&self, local: &[f64], mut add: impl FnMut(usize, f64)) {
-        match &self.extraction {
-            None => local.iter().enumerate().for_each(|(k, &value)| add(k, value)),
-            Some(extraction) => {
-                for (k, row) in extraction.chunks_exact(local.len()).enumerate() {
-                    add(k, row.iter().zip(local).map(|(factor, value)| factor * value).sum());
-                }
-            }
+    /// Adds a field's coefficients in the cell's splines to `local`, from those on the nodes.
+    pub fn localise(&self, on_node: impl Fn(usize) -> Vec3, local: &mut [Vec3]) {
+        let values = self.nodes.iter().map(|&node| on_node(node as usize));
+        let Some(shares) = &self.extraction else {
+            return local.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+        };
+        let values: SmallVec<[Vec3; 48]> = values.collect();
+        for share in shares {
+            let (sum, value) = (&mut local[share.spline as usize].data.0[0], values[share.node as usize].data.0[0]);
+            (0..3).for_each(|axis| sum[axis] += value[axis] * share.factor);
         }
     }
 }
@@ -82,6 +91,8 @@ impl Space {
             .map(|(face, grid)| grid.as_ref().map(|grid| face_space(face, grid)))
             .collect();
         let mut space = Self::default();
+        space.elements.reserve(parts.iter().flatten().map(|part| part.elements.len()).sum());
+        space.links.reserve(parts.iter().flatten().map(|part| part.links.len()).sum());
         for (face, part) in parts.into_iter().enumerate() {
             let part = part.unwrap_or_default();
             let mut numbers = vec![u32::MAX; mesh.grids[face].as_ref().map_or(0, |grid| grid.fragments.len())];

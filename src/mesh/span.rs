@@ -1,7 +1,9 @@
 //! Polynomials on one interval, and their tensor products at one point.
 
+use crate::lanes::Lanes;
 use crate::spline::Vec2;
 use nalgebra::{ArrayStorage, SMatrix, SVector};
+use pulp::Simd;
 
 /// The most functions on an interval: bubbles go two degrees above the highest splines.
 pub const MOST: usize = 8;
@@ -63,26 +65,75 @@ impl Span {
         self.count
     }
 
+    /// The same functions on another interval.
+    pub fn over(&self, range: [f64; 2]) -> Self {
+        let (mut moved, rate) =
+            (Self { range, ..self.clone() }, (self.range[1] - self.range[0]) / (range[1] - range[0]));
+        for k in 1..4 {
+            let factor = rate.powi(k as i32);
+            moved.tables[k][..=self.degree].as_flattened_mut().iter_mut().for_each(|value| *value *= factor);
+        }
+        moved
+    }
+
     /// Derivatives up to `order` of all functions at `t`, which may lie outside the range.
     #[inline(always)]
     fn at(&self, t: f64, order: usize) -> [[f64; MOST]; 4] {
+        // With their lengths known, the loops for the usual degree are unrolled.
+        if self.degree == 3 { self.sum::<4>(3, t, order) } else { self.sum::<MOST>(self.degree, t, order) }
+    }
+
+    #[inline(always)]
+    fn sum<const COUNT: usize>(&self, degree: usize, t: f64, order: usize) -> [[f64; MOST]; 4] {
         let scale = 1.0 / (self.range[1] - self.range[0]);
         let (x, y) = ((t - self.range[0]) * scale, (self.range[1] - t) * scale);
         let mut falling = [1.0; MOST];
-        for j in (0..self.degree).rev() {
+        for j in (0..degree).rev() {
             falling[j] = falling[j + 1] * y;
         }
         let (mut out, mut rising) = ([[0.0; MOST]; 4], 1.0);
-        for j in 0..=self.degree {
+        for j in 0..degree + 1 {
             let factor = rising * falling[j];
-            for k in 0..=order {
-                for a in 0..MOST {
+            for k in 0..order + 1 {
+                for a in 0..COUNT {
                     out[k][a] += self.tables[k][j][a] * factor;
                 }
             }
             rising *= x;
         }
         out
+    }
+
+    /// Appends each function with its first two derivatives at several points.
+    #[inline(always)]
+    pub(super) fn at_lanes<S: Simd>(&self, t: Lanes<S>, out: &mut Vec<[Lanes<S>; 3]>) {
+        match self.degree {
+            3 => self.sum_lanes(3, t, out),
+            4 => self.sum_lanes(4, t, out),
+            degree => self.sum_lanes(degree.min(MOST - 1), t, out),
+        }
+    }
+
+    #[inline(always)]
+    fn sum_lanes<S: Simd>(&self, degree: usize, t: Lanes<S>, out: &mut Vec<[Lanes<S>; 3]>) {
+        let scale = 1.0 / (self.range[1] - self.range[0]);
+        let (x, y) = ((t - self.range[0]) * scale, (t - self.range[1]) * -scale);
+        let (mut powers, mut rising) = ([t.constant(1.0); MOST], x);
+        for j in (0..degree).rev() {
+            powers[j] = powers[j + 1] * y;
+        }
+        for j in 1..degree + 1 {
+            (powers[j], rising) = (powers[j] * rising, rising * x);
+        }
+        for a in 0..self.count.min(MOST) {
+            let mut sums = [t.constant(0.0); 3];
+            for j in 0..degree + 1 {
+                for k in 0..3 {
+                    sums[k] = sums[k].plus(t.constant(self.tables[k][j][a]), powers[j]);
+                }
+            }
+            out.push(sums);
+        }
     }
 }
 
@@ -113,11 +164,16 @@ impl<const N: usize> Basis<N> {
     /// The jet of the polynomial with these coefficients, one column a derivative.
     #[inline(always)]
     pub fn jet<const C: usize>(&self, coefficients: &[SVector<f64, C>]) -> SMatrix<f64, C, N> {
+        if self.counts == [4, 4] { self.sum(4, &coefficients[..16]) } else { self.sum(self.counts[0], coefficients) }
+    }
+
+    #[inline(always)]
+    fn sum<const C: usize>(&self, count: usize, coefficients: &[SVector<f64, C>]) -> SMatrix<f64, C, N> {
         let mut jet = [[0.0; C]; N];
-        for (b, row) in coefficients.chunks_exact(self.counts[0]).enumerate().take(MOST) {
+        for (b, row) in coefficients.chunks_exact(count).enumerate().take(MOST) {
             let mut along = [[0.0; C]; 4];
             for (a, coefficient) in row.iter().enumerate().take(MOST) {
-                for i in 0..=Self::ORDER {
+                for i in 0..Self::ORDER + 1 {
                     for c in 0..C {
                         along[i][c] += coefficient.data.0[0][c] * self.u[i][a];
                     }

@@ -62,12 +62,12 @@ fn integral(mesh: &Mesh, function: impl Fn(Vec2) -> f64) -> f64 {
     samples(mesh, &Space::new(mesh)).iter().map(|(_, sample)| sample.weight * function(sample.uv)).sum()
 }
 
-/// Each of an element's nodes with its function's value.
+/// An element's nodes with the terms of their functions' values.
 fn values(mesh: &Mesh, element: &Element, uv: Vec2) -> Vec<(usize, f64)> {
     let (basis, mut found) = (mesh.piece(element.piece).basis::<1>(uv), Vec::new());
     let mut splines = vec![0.0; basis.len()];
     basis.expand(&[[1.0]], &mut splines);
-    element.extract(&splines, |k, value| found.push((element.nodes[k] as usize, value)));
+    element.for_shares(|k, spline, factor| found.push((element.nodes[k] as usize, factor * splines[spline])));
     found
 }
 
@@ -92,8 +92,11 @@ fn the_basis_is_a_smooth_partition_of_unity_on_an_unchanged_geometry() {
             let mut uv = Vec2::repeat(link.interval[0].midpoint(link.interval[1]));
             uv[link.direction] = link.line;
             let [below, above] = link.elements.map(|element| &space.elements[element as usize]);
-            let [below, above] =
-                [below, above].map(|e| mesh.piece(e.piece).basis::<3>(uv).jet(&e.localise(|node| field[node])));
+            let [below, above] = [below, above].map(|element| {
+                let mut local = vec![Vec3::zeros(); (degree + 1).pow(2)];
+                element.localise(|node| field[node], &mut local);
+                mesh.piece(element.piece).basis::<3>(uv).jet(&local)
+            });
             assert!((below - above).norm() < 1e-9, "seed {seed}: a kink at {uv}");
         }
     }
@@ -111,9 +114,10 @@ fn the_basis_has_full_rank_on_the_trimmed_domain() {
         for element in &space.elements {
             let count = mesh.piece(element.piece).cell.net.len();
             for spline in 0..count {
-                let (unit, mut row): (Vec<_>, Vec<_>) =
-                    ((0..count).map(|a| f64::from(a == spline)).collect(), Vec::new());
-                element.extract(&unit, |k, value| row.push((element.nodes[k] as usize, value)));
+                let mut row = Vec::new();
+                element.for_shares(|k, a, factor| {
+                    row.extend((a == spline).then_some((element.nodes[k] as usize, factor)))
+                });
                 row.iter().for_each(|&(i, a)| row.iter().for_each(|&(j, b)| gram[(i, j)] += a * b));
             }
         }

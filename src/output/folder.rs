@@ -5,6 +5,8 @@ use serde_json::Value;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Sender, channel};
+use std::thread::JoinHandle;
 
 pub const SUMMARY: &str = "summary.json";
 /// How the name of a file starts until it is whole.
@@ -58,6 +60,8 @@ pub struct Staged {
     folder: PathBuf,
     staging: PathBuf,
     names: Vec<String>,
+    /// A thread that waits for each filled file to reach the disk while the next is made, and the way to tell it of one.
+    syncing: Option<(Sender<String>, JoinHandle<Result<()>>)>,
     /// Makes runs into one folder take turns, where the system can lock a folder.
     _lock: Option<File>,
 }
@@ -68,30 +72,51 @@ impl Staged {
         let lock = File::open(folder).ok().filter(|folder| folder.lock().is_ok());
         let staging = folder.join(STAGING);
         remove(&staging).and_then(|()| fs::create_dir(&staging)).map_err(cannot_write(folder))?;
-        Ok(Self { folder: folder.into(), staging, names: Vec::new(), _lock: lock })
+        let ((sender, filled), places) = (channel::<String>(), (staging.clone(), folder.to_owned()));
+        let synced = move |name: String| sync(&places.0.join(&name)).map_err(cannot_write(&places.1.join(name)));
+        let thread = std::thread::Builder::new().spawn(|| filled.into_iter().try_for_each(synced));
+        let syncing = Some((sender, thread.map_err(cannot_write(folder))?));
+        Ok(Self { folder: folder.into(), staging, names: Vec::new(), syncing, _lock: lock })
     }
 
-    /// Adds `stem.extension`, or `stem_2.extension` and so on if that is taken.
-    pub fn add(&mut self, stem: &str, extension: &str, bytes: &[u8]) -> Result<()> {
+    /// Takes the name `stem.extension`, or `stem_2.extension` and so on if that is taken, for [`Self::fill`].
+    pub fn reserve(&mut self, stem: &str, extension: &str) -> Result<String> {
         let (mut name, mut number) = (format!("{stem}.{extension}"), 1);
         while self.staging.join(&name).exists() {
             number += 1;
             name = format!("{stem}_{number}.{extension}");
         }
-        self.stage(&name, bytes)?;
-        self.names.push(name);
-        Ok(())
+        File::create_new(self.staging.join(&name)).map_err(cannot_write(&self.folder.join(&name)))?;
+        self.names.push(name.clone());
+        Ok(name)
     }
 
-    fn stage(&self, name: &str, bytes: &[u8]) -> Result<()> {
-        let write = |mut file: File| file.write_all(bytes).and_then(|()| file.sync_all());
-        File::create_new(self.staging.join(name)).and_then(write).map_err(cannot_write(&self.folder.join(name)))
+    pub fn fill(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        let file = File::options().append(true).create(true).open(self.staging.join(name));
+        file.and_then(|mut file| file.write_all(bytes)).map_err(cannot_write(&self.folder.join(name)))?;
+        match &self.syncing {
+            Some((sender, _)) if sender.send(name.into()).is_ok() => Ok(()),
+            _ => sync(&self.staging.join(name)).map_err(cannot_write(&self.folder.join(name))),
+        }
+    }
+
+    #[cfg(any(test, feature = "rhino"))]
+    pub fn add(&mut self, stem: &str, extension: &str, bytes: &[u8]) -> Result<()> {
+        self.reserve(stem, extension).and_then(|name| self.fill(&name, bytes))
+    }
+
+    /// Waits until the filled files are on the disk.
+    pub fn settle(&mut self) -> Result<()> {
+        let Some((sender, thread)) = self.syncing.take() else { return Ok(()) };
+        drop(sender);
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }
 
     /// Lists the files in the summary, and moves all into place. Returns their names.
     pub fn commit(mut self, mut summary: Value) -> Result<Vec<String>> {
         summary["files"] = self.names.clone().into();
-        self.stage(SUMMARY, format!("{summary:#}\n").as_bytes())?;
+        self.fill(SUMMARY, format!("{summary:#}\n").as_bytes())?;
+        self.settle()?;
         self.names.push(SUMMARY.into());
         if let Some(name) = self.names.iter().find(|name| self.folder.join(name).is_dir()) {
             refuse!("cannot write {}: a folder has that name", self.folder.join(name).display());
@@ -120,9 +145,14 @@ impl Staged {
 
 impl Drop for Staged {
     fn drop(&mut self) {
+        let _ = self.settle();
         // What cannot be removed now is removed by the next run.
         let _ = remove(&self.staging);
     }
+}
+
+fn sync(path: &Path) -> io::Result<()> {
+    File::options().append(true).open(path)?.sync_all()
 }
 
 /// Removes a file or a whole folder, if it is there.

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::results::{Picture, Status, Summary};
 use crate::study::{Physics, file_stem};
 use indexmap::IndexSet;
+use rayon::prelude::*;
 use serde_json::{Map, Value};
 use std::path::Path;
 use std::time::Instant;
@@ -84,18 +85,29 @@ impl Run {
         let started = Instant::now();
         let mut summary = self.summary();
         let mut files = Staged::begin(folder)?;
-        let pictures = self.pictures();
-        self.add_vtk(&mut files, &pictures)?;
-        #[cfg(feature = "rhino")]
-        if self.rhino {
-            self.add_rhino(&mut files, &summary, &pictures)?;
-        }
-        let report = report::report(self, &summary, &pictures)?;
-        files.add("report", "html", &report.html)?;
-        files.add("report", "png", &report.png)?;
+        rayon::scope(|_| self.add_files(&mut files, &summary))?;
+        files.settle()?;
         summary.seconds.write = started.elapsed().as_secs_f64();
         summary.seconds.total += summary.seconds.write;
         files.commit(summary::tree(self, &summary))
+    }
+
+    fn add_files(&self, files: &mut Staged, summary: &Summary) -> Result<()> {
+        let pictures = self.pictures();
+        let names = self.reserve_vtk(files, &pictures)?;
+        #[cfg(feature = "rhino")]
+        if self.rhino {
+            self.add_rhino(files, summary, &pictures)?;
+        }
+        let (html, png, files) = (files.reserve("report", "html")?, files.reserve("report", "png")?, &*files);
+        let report = || {
+            let report = report::report(self, summary, &pictures)?;
+            files.fill(&html, &report.html).and_then(|()| files.fill(&png, &report.png))
+        };
+        let grids =
+            || pictures.par_iter().zip(names).try_for_each(|(picture, names)| self.fill_vtk(files, picture, names));
+        let (report, grids) = rayon::join(report, grids);
+        grids.and(report)
     }
 
     /// A picture for each of `record.current()`, which have meshes of their own. A load case is in only one of them.
@@ -113,25 +125,36 @@ impl Run {
         pictures
     }
 
-    fn add_vtk(&self, files: &mut Staged, pictures: &[Picture]) -> Result<()> {
-        let is_poisson = self.record.last().study.physics == Physics::Poisson;
+    /// For each picture, the files of its cases, its modes and its mesh.
+    fn reserve_vtk(&self, files: &mut Staged, pictures: &[Picture]) -> Result<Vec<Vec<String>>> {
         // Cases go first, so that one called "mode_1" keeps its name.
-        for picture in pictures {
-            for fields in &picture.cases {
-                files.add(&file_stem(&fields.name), "vtu", &vtk::case(&picture.shape, fields, is_poisson)?)?;
-            }
-        }
-        for (solved, picture) in self.record.current().into_iter().zip(pictures) {
+        let mut of_cases = |picture: &Picture| {
+            picture.cases.iter().map(|fields| files.reserve(&file_stem(&fields.name), "vtu")).collect()
+        };
+        let mut names = pictures.iter().map(&mut of_cases).collect::<Result<Vec<Vec<String>>>>()?;
+        for ((solved, picture), names) in self.record.current().into_iter().zip(pictures).zip(&mut names) {
             let prefix = match &solved.question {
                 Question::Static => String::new(),
                 Question::Modes { .. } => "mode_".into(),
                 Question::Buckling { case, .. } => format!("{}_buckling_", file_stem(case)),
             };
             for mode in &picture.modes {
-                files.add(&format!("{prefix}{}", mode.number), "vtu", &vtk::mode(&picture.shape, mode)?)?;
+                names.push(files.reserve(&format!("{prefix}{}", mode.number), "vtu")?);
             }
-            files.add(&format!("{prefix}mesh"), "vtp", &vtk::mesh_lines(picture, is_poisson)?)?;
+            names.push(files.reserve(&format!("{prefix}mesh"), "vtp")?);
         }
-        Ok(())
+        Ok(names)
+    }
+
+    fn fill_vtk(&self, files: &Staged, picture: &Picture, names: Vec<String>) -> Result<()> {
+        let (is_poisson, grid) = (self.record.last().study.physics == Physics::Poisson, vtk::Grid::new(&picture.shape));
+        names.par_iter().enumerate().with_max_len(1).try_for_each(|(k, name)| {
+            let bytes = match k.checked_sub(picture.cases.len()).map(|mode| picture.modes.get(mode)) {
+                None => grid.case(&picture.cases[k], is_poisson),
+                Some(Some(mode)) => grid.mode(mode),
+                Some(None) => vtk::mesh_lines(picture, is_poisson),
+            };
+            files.fill(name, &bytes?)
+        })
     }
 }

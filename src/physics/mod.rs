@@ -2,17 +2,20 @@
 //!
 //! The unknown is always a vector in the global axes; a form with fewer components leaves the others at zero.
 
+pub mod frame;
 mod plane;
 mod point;
 mod poisson;
 mod quotient;
 mod shell;
+mod strain;
 #[cfg(test)]
 mod tests;
 
 pub use point::{EdgeFrame, SurfacePoint, along};
 pub use quotient::Quotient;
-pub use shell::bending_across;
+pub use shell::{bending_across, shear_jump};
+pub use strain::{Derivative, Direction, MOST_STRAINS, Strain, Term};
 
 use crate::spline::Vec3;
 use crate::study::{Physics, Substance};
@@ -59,8 +62,7 @@ impl Rigidity {
 }
 
 pub trait WeakForm: Send + Sync {
-    /// Rows whose squares sum to twice the energy per area; returns how many it wrote.
-    fn strains(&self, at: &SurfacePoint<6>, rows: &mut [Row<6>; 6]) -> usize;
+    fn strains(&self) -> Vec<Strain>;
 
     fn flux(&self, at: &SurfacePoint<10>, edge: &EdgeFrame) -> Flux;
 

@@ -1,7 +1,7 @@
 //! Plane elasticity, which is also the membrane part of a shell.
 
 use super::point::along;
-use super::{EdgeFrame, Flux, Jet, Rigidity, Row, Stress, SurfacePoint, WeakForm};
+use super::{Derivative, Direction, EdgeFrame, Flux, Jet, Rigidity, Row, Strain, Stress, SurfacePoint, Term, WeakForm};
 use crate::spline::Vec3;
 use nalgebra::Matrix2;
 
@@ -10,24 +10,18 @@ use nalgebra::Matrix2;
 pub struct Hooke {
     pub stiffness: f64,
     pub poisson: f64,
-    /// The roots of the stiffness against a change of area and against shear.
-    roots: [f64; 2],
 }
 
 impl Hooke {
     pub fn new(stiffness: f64, poisson: f64) -> Self {
-        Self {
-            stiffness,
-            poisson,
-            roots: [1.0 + poisson, 1.0 - poisson].map(|factor| (stiffness * factor / 2.0).sqrt()),
-        }
+        Self { stiffness, poisson }
     }
 
-    /// Rows whose squares sum to twice the energy of a strain.
-    #[inline(always)]
-    pub fn energy_rows<const N: usize>(&self, strain: impl Fn(Vec3, Vec3) -> Row<N>, [a, b]: [Vec3; 2]) -> [Row<N>; 3] {
-        let ([area, shear], aa, bb) = (self.roots, strain(a, a), strain(b, b));
-        [(aa + bb) * area, (aa - bb) * shear, strain(a, b) * (2.0 * shear)]
+    /// The change of area and the two shears of a tensor, whose components aa, bb, ab and ba are these.
+    pub fn strains(&self, [aa, bb, ab, ba]: [Term; 4]) -> [Strain; 3] {
+        let [area, shear] =
+            [1.0 + self.poisson, 1.0 - self.poisson].map(|factor| (self.stiffness * factor / 2.0).sqrt());
+        [[(area, aa), (area, bb)], [(shear, aa), (-shear, bb)], [(shear, ab), (shear, ba)]].map(Strain)
     }
 
     /// The resultant's components aa, bb and ab in two orthonormal tangents.
@@ -37,14 +31,29 @@ impl Hooke {
         [(aa + bb * nu) * self.stiffness, (bb + aa * nu) * self.stiffness, strain(a, b) * (self.stiffness * (1.0 - nu))]
     }
 
+    /// The resultant of a strain with the components aa, bb and ab.
     #[inline(always)]
-    pub fn tensor(&self, strain: impl Fn(Vec3, Vec3) -> Row<6>, axes: [Vec3; 2], field: &Jet<6>) -> Matrix2<f64> {
-        let [a, b] = axes;
-        let (aa, bb, ab, nu) =
-            (strain(a, a).dot(field), strain(b, b).dot(field), strain(a, b).dot(field), self.poisson);
-        Matrix2::new(aa + nu * bb, (1.0 - nu) * ab, (1.0 - nu) * ab, bb + nu * aa) * self.stiffness
+    pub fn tensor(&self, [aa, bb, ab]: [f64; 3]) -> Matrix2<f64> {
+        let (k, nu) = (self.stiffness, self.poisson);
+        Matrix2::new(k * (aa + nu * bb), k * (1.0 - nu) * ab, k * (1.0 - nu) * ab, k * (bb + nu * aa))
     }
 }
+
+/// The components aa, bb and ab of a field's [`stretch`] in the point's axes.
+#[inline(always)]
+pub fn stretch_of(at: &SurfacePoint<6>, field: &Jet<6>) -> [f64; 3] {
+    let [a, b] = at.axes;
+    let (along_a, along_b) = (at.slope(field, a), at.slope(field, b));
+    [a.dot(&along_a), b.dot(&along_b), (a.dot(&along_b) + b.dot(&along_a)) / 2.0]
+}
+
+/// The components of [`stretch`], before it is made symmetric.
+pub const STRETCH: [Term; 4] = [
+    (Direction::A, Derivative::A),
+    (Direction::B, Derivative::B),
+    (Direction::A, Derivative::B),
+    (Direction::B, Derivative::A),
+];
 
 /// The linearised membrane strain.
 #[inline(always)]
@@ -85,9 +94,8 @@ impl Plane {
 }
 
 impl WeakForm for Plane {
-    fn strains(&self, at: &SurfacePoint<6>, rows: &mut [Row<6>; 6]) -> usize {
-        rows[..3].copy_from_slice(&self.law.energy_rows(stretch(at), at.axes));
-        3
+    fn strains(&self) -> Vec<Strain> {
+        self.law.strains(STRETCH).into()
     }
 
     fn flux(&self, at: &SurfacePoint<10>, edge: &EdgeFrame) -> Flux {
@@ -100,7 +108,7 @@ impl WeakForm for Plane {
     }
 
     fn stress(&self, at: &SurfacePoint<6>, field: &Jet<6>) -> Stress {
-        let membrane = self.law.tensor(stretch(at), at.axes, field);
+        let membrane = self.law.tensor(stretch_of(at, field));
         let equivalent = von_mises(&membrane, self.restraint * membrane.trace()) / self.thickness;
         Stress { membrane, moment: Matrix2::zeros(), von_mises: [equivalent; 3] }
     }

@@ -72,6 +72,13 @@ impl<const N: usize> SurfacePoint<N> {
         stencil
     }
 
+    /// That derivative of a field.
+    #[inline(always)]
+    pub fn slope(&self, field: &Jet<N>, a: Vec3) -> Vec3 {
+        let [u, v] = self.rates(a);
+        Vec3::from(field.data.0[1]) * u + Vec3::from(field.data.0[2]) * v
+    }
+
     /// The second derivative along straight lines in the parameters.
     #[inline(always)]
     fn plain_second(&self, a: Vec3, b: Vec3) -> Stencil<N> {
@@ -119,9 +126,12 @@ impl<const N: usize> SurfacePoint<N> {
     /// The larger principal curvature, without its sign.
     pub fn curvature(&self) -> f64 {
         let [a, b] = self.axes;
-        let (along_a, along_b) = (self.dn(a), self.dn(b));
-        let (aa, bb) = (along_a.dot(&a), along_b.dot(&b));
-        (aa + bb).abs() / 2.0 + ((aa - bb) / 2.0).hypot(along_a.dot(&b))
+        let heights = [3, 4, 5].map(|k| self.normal.dot(&Vec3::from(self.jet.data.0[k])));
+        let form = |a, b| {
+            self.plain_second(a, b).data.0[0][3..].iter().zip(&heights).map(|(rate, height)| rate * height).sum::<f64>()
+        };
+        let (aa, bb) = (form(a, a), form(b, b));
+        (aa + bb).abs() / 2.0 + Vec2::new((aa - bb) / 2.0, form(a, b)).norm()
     }
 
     /// The rotation of the tangent plane about `axis`, times the length of that.

@@ -2,7 +2,7 @@
 
 use super::plane::by_axis;
 use super::point::along;
-use super::{EdgeFrame, Flux, Jet, Rigidity, Row, Stress, SurfacePoint, WeakForm};
+use super::{Derivative, Direction, EdgeFrame, Flux, Jet, Rigidity, Row, Strain, Stress, SurfacePoint, WeakForm};
 use crate::spline::Vec3;
 
 pub struct Poisson {
@@ -12,9 +12,9 @@ pub struct Poisson {
 }
 
 impl WeakForm for Poisson {
-    fn strains(&self, at: &SurfacePoint<6>, rows: &mut [Row<6>; 6]) -> usize {
-        rows[..2].copy_from_slice(&at.axes.map(|axis| along(Vec3::x() * self.conductance.sqrt(), at.d(axis))));
-        2
+    fn strains(&self) -> Vec<Strain> {
+        let slope = |along| Strain([(self.conductance.sqrt() / 2.0, (Direction::X, along)); 2]);
+        vec![slope(Derivative::A), slope(Derivative::B)]
     }
 
     fn flux(&self, at: &SurfacePoint<10>, edge: &EdgeFrame) -> Flux {

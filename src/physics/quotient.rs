@@ -5,11 +5,11 @@ use nalgebra::{ArrayStorage, SMatrix};
 
 /// Derivative `of` a product holds `factor` times derivative `field` of the field and `weight` of the weight.
 #[derive(Clone, Copy)]
-struct Term {
-    of: usize,
-    field: usize,
-    weight: usize,
-    factor: f64,
+pub struct Term {
+    pub of: usize,
+    pub field: usize,
+    pub weight: usize,
+    pub factor: f64,
 }
 
 /// All terms in which the weight is differentiated, by ascending `of`.
@@ -31,6 +31,11 @@ const TERMS: [Term; 25] = {
     }
     terms
 };
+
+#[inline(always)]
+pub fn second_order_terms() -> &'static [Term] {
+    &TERMS[..Quotient::<6>::TERMS]
+}
 
 /// Division by a weight function at a point.
 #[derive(Clone, Copy)]

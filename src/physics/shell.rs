@@ -1,9 +1,10 @@
 //! The linear Kirchhoff-Love shell.
 
-use super::plane::{Hooke, by_axis, stretch, von_mises};
+use super::plane::{Hooke, STRETCH, by_axis, stretch, stretch_of, von_mises};
 use super::point::along;
-use super::{EdgeFrame, Flux, Jet, Rigidity, Row, Stress, SurfacePoint, WeakForm};
+use super::{Derivative, Direction, EdgeFrame, Flux, Jet, Rigidity, Row, Strain, Stress, SurfacePoint, WeakForm};
 use crate::spline::Vec3;
+use nalgebra::SVector;
 
 pub struct Shell {
     membrane: Hooke,
@@ -37,11 +38,18 @@ pub fn bending_across(at: &SurfacePoint<10>, across: Vec3) -> [Row<10>; 2] {
     [bend(at)(across, across), bend_rate(at, across)(across, across)]
 }
 
+/// The jump in that rate where only the third derivatives in one parameter jump, by so much in the surface and in the
+/// field.
+#[inline(always)]
+pub fn shear_jump(at: &SurfacePoint<3>, parameter: usize, field: &Jet<3>, of_surface: Vec3, of_field: Vec3) -> f64 {
+    at.dual[parameter].norm().powi(3) * at.normal.dot(&(of_field - at.slope(field, of_surface)))
+}
+
 impl WeakForm for Shell {
-    fn strains(&self, at: &SurfacePoint<6>, rows: &mut [Row<6>; 6]) -> usize {
-        rows[..3].copy_from_slice(&self.membrane.energy_rows(stretch(at), at.axes));
-        rows[3..].copy_from_slice(&self.bending.energy_rows(bend(at), at.axes));
-        6
+    fn strains(&self) -> Vec<Strain> {
+        let bend =
+            [Derivative::AA, Derivative::BB, Derivative::AB, Derivative::AB].map(|second| (Direction::Normal, second));
+        [self.membrane.strains(STRETCH), self.bending.strains(bend)].concat()
     }
 
     /// What integrating the energy by parts leaves on the edge: with o outward and s along it, the force
@@ -58,9 +66,13 @@ impl WeakForm for Shell {
     }
 
     fn stress(&self, at: &SurfacePoint<6>, field: &Jet<6>) -> Stress {
-        let (membrane, t) = (self.membrane.tensor(stretch(at), at.axes, field), self.thickness);
-        let moment = -self.bending.tensor(bend(at), at.axes, field);
-        let von_mises = [1.0, 0.0, -1.0].map(|side| von_mises(&(membrane / t + moment * (6.0 * side / (t * t))), 0.0));
+        let ([a, b], t) = (at.axes, self.thickness);
+        let normal = SVector::from(field.data.0.map(|column| at.normal.dot(&Vec3::from(column))));
+        let moment =
+            -self.bending.tensor([at.dd(a, a).dot(&normal), at.dd(b, b).dot(&normal), at.dd(a, b).dot(&normal)]);
+        let membrane = self.membrane.tensor(stretch_of(at, field));
+        let (mean, outer) = (membrane * (1.0 / t), moment * (6.0 / (t * t)));
+        let von_mises = [von_mises(&(mean + outer), 0.0), von_mises(&mean, 0.0), von_mises(&(mean - outer), 0.0)];
         Stress { membrane, moment, von_mises }
     }
 

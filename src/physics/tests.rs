@@ -28,8 +28,8 @@ fn shell() -> Box<dyn WeakForm> {
 fn a_rigid_motion_has_no_strain_or_flux_and_its_own_rotation() {
     let (surface, uv, spin) = (random_surface(1, 1.0, &weights()), Vec2::new(0.3, 0.6), Vec3::new(0.2, -0.5, 0.7));
     let motion = surface.mapped(|x| spin.cross(&x) + Vec3::x());
-    let mut rows = [Row::zeros(); 6];
-    shell().strains(&SurfacePoint::new(jet(&surface, uv)), &mut rows);
+    let rows: Vec<_> =
+        shell().strains().iter().map(|strain| strain.row(&SurfacePoint::new(jet(&surface, uv)))).collect();
     assert!(rows.iter().all(|row| row.norm() > 0.01 && row.dot(&jet(&motion, uv)).abs() < 1e-12));
     let at = SurfacePoint::new(jet(&surface, uv));
     let flux = shell().flux(&at, &at.edge(Vec2::new(1.0, 0.4), Vec2::new(0.3, 2.0)));

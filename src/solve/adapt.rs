@@ -1,6 +1,7 @@
 //! The adaptive loop.
 
 use super::marking::{Frozen, mark};
+use super::memory::shortage;
 use super::problem::Problem;
 use super::step::{Halt, State, Stepper};
 use super::stress::StressWatch;
@@ -26,6 +27,9 @@ const QUADRATURE: f64 = 1e-4;
 /// Results with a larger estimated error are not worth showing after a breakdown.
 const WORTHLESS: f64 = 1.0;
 const LEAST_DEVIATION: f64 = 1e-9;
+const MOST_CELLS: usize = 20_000_000;
+/// Of a cell, with its element and its share of the matrix's pattern.
+const BYTES_FOR_A_SPLINE: usize = 160;
 
 /// How a loop ended.
 pub struct Outcome {
@@ -127,10 +131,13 @@ impl Loop<'_> {
         };
         let accuracy = (QUADRATURE * options.tolerance).clamp(1e-11, 1e-5);
         let mut spans = FIRST_SPANS.max(2.0 * (modes as f64).sqrt());
-        if let Some([u, v]) =
-            options.spans.filter(|[u, v]| u.saturating_mul(*v).saturating_mul(sections.sheets().count()) > 20_000_000)
-        {
-            refuse!("{u} by {v} spans on each face are more than any machine can solve; ask for fewer");
+        if let Some([u, v]) = options.spans {
+            let cells = u.saturating_mul(v).saturating_mul(sections.sheets().count());
+            if cells > MOST_CELLS {
+                refuse!("{u} by {v} spans on each face are more than any machine can solve; ask for fewer");
+            } else if let Some(memory) = shortage(cells * BYTES_FOR_A_SPLINE * (options.degree + 1).pow(2)) {
+                refuse!("the mesh alone of {u} by {v} spans on each face needs {memory}; ask for fewer");
+            }
         }
         loop {
             let recipe = |face: usize| {
@@ -268,7 +275,7 @@ impl Loop<'_> {
     fn stall(&self, stage: &Stage, state: &State, frozen: &Frozen) -> String {
         let share = |element: usize| state.share(element);
         let piece = stage.piece((0..frozen.elements.len()).max_by(|&a, &b| share(a).total_cmp(&share(b))).unwrap_or(0));
-        let centre = piece.position(piece.fragment.bounds.centre());
+        let centre = piece.centre();
         match frozen.forces.iter().find(|&force| (force - centre).norm() < 10.0 * piece.size()) {
             Some(&force) => format!(
                 "the point load or point support at {} acts in the plane of the part, where its energy is infinite; spread it with `spot_load` or along an edge. Results away from that point are good",

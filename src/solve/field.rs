@@ -3,8 +3,9 @@
 use super::sections::Sections;
 use super::spot::Spot;
 use super::ties::donor;
+use crate::lanes::vectorised;
 use crate::mesh::{Mesh, Piece, Space};
-use crate::physics::Stress;
+use crate::physics::{Jet, Stress, SurfacePoint};
 use crate::spline::{Vec2, Vec3};
 use faer::Mat;
 use nalgebra::Matrix3;
@@ -27,6 +28,24 @@ pub struct Solutions<'a> {
     pub values: &'a Mat<f64>,
 }
 
+/// Every column's coefficients in the splines of every element's cell.
+pub struct Locals {
+    values: Vec<Vec3>,
+    splines: usize,
+    pub columns: usize,
+}
+
+impl Locals {
+    /// Column after column.
+    pub fn of(&self, element: usize) -> &[Vec3] {
+        &self.values[element * self.columns * self.splines..][..self.columns * self.splines]
+    }
+
+    pub fn column(&self, element: usize, column: usize) -> &[Vec3] {
+        &self.of(element)[column * self.splines..][..self.splines]
+    }
+}
+
 /// One column on one element.
 pub struct Gauge<'a> {
     sections: &'a Sections,
@@ -46,34 +65,47 @@ pub struct Resultants {
 }
 
 impl<'a> Solutions<'a> {
+    #[inline]
     pub fn on_node(&self, node: usize, column: usize) -> Vec3 {
-        let (mut value, width) = (Vec3::zeros(), self.sections.width());
-        let entries = &self.values.col_as_slice(column)[node * width..];
+        let entries = &self.values.col_as_slice(column)[node * self.sections.width()..];
+        if self.sections.width() == 3 {
+            return Vec3::new(entries[0], entries[1], entries[2]);
+        }
+        let mut value = Vec3::zeros();
         self.sections.components.iter().zip(entries).for_each(|(&axis, &entry)| value[axis] = entry);
         value
     }
 
-    /// A column's coefficients in the splines of an element's cell.
-    pub fn local(&self, element: usize, column: usize) -> Vec<Vec3> {
-        self.space.elements[element].localise(|node| self.on_node(node, column))
+    fn splines(&self) -> usize {
+        self.mesh.piece(self.space.elements[0].piece).cell.net.len()
     }
 
-    /// [`Self::local`] by element and then column.
-    pub fn locals(&self) -> Vec<Vec<Vec<Vec3>>> {
-        let of_element = |element| (0..self.values.ncols()).map(|column| self.local(element, column)).collect();
-        (0..self.space.elements.len()).into_par_iter().map(of_element).collect()
+    /// A column's coefficients in the splines of an element's cell.
+    pub fn local(&self, element: usize, column: usize) -> Vec<Vec3> {
+        let mut local = vec![Vec3::zeros(); self.splines()];
+        self.space.elements[element].localise(|node| self.on_node(node, column), &mut local);
+        local
+    }
+
+    pub fn locals(&self) -> Locals {
+        let (splines, columns) = (self.splines(), self.values.ncols());
+        let mut values: Vec<Vec3> =
+            rayon::iter::repeat_n(Vec3::zeros(), self.space.elements.len() * columns * splines).collect();
+        values.par_chunks_mut(splines).enumerate().for_each(|(k, local)| {
+            self.space.elements[k / columns].localise(|node| self.on_node(node, k % columns), local)
+        });
+        Locals { values, splines, columns }
     }
 
     pub fn gauge(&self, element: usize, column: usize) -> Gauge<'a> {
         let plain = |element: usize| {
             let piece = self.mesh.piece(self.space.elements[element].piece);
-            let [_, u, v] = piece.tangents(piece.fragment.bounds.centre());
             Gauge {
                 sections: self.sections,
                 piece,
                 coefficients: self.local(element, column),
                 stand_in: None,
-                usual_area: u.cross(&v).norm(),
+                usual_area: piece.area_element().norm(),
                 refuge: OnceCell::new(),
             }
         };
@@ -89,25 +121,42 @@ impl<'a> Solutions<'a> {
 
 impl Gauge<'_> {
     pub fn displacement(&self, uv: Vec2) -> Vec3 {
-        let basis = self.piece.basis::<1>(uv);
-        basis.jet(&self.coefficients) / self.piece.geometry(&basis).w
+        vectorised(
+            #[inline(always)]
+            || {
+                let basis = self.piece.basis::<1>(uv);
+                basis.jet(&self.coefficients) / self.piece.geometry(&basis).w
+            },
+        )
     }
 
-    fn stress(&self, uv: Vec2) -> (Spot<6>, Stress) {
+    /// The surface and the jet of the displacement.
+    fn jets(&self, uv: Vec2) -> (SurfacePoint<6>, Jet<6>) {
+        vectorised(
+            #[inline(always)]
+            || {
+                let spot = Spot::new(&self.piece, uv);
+                let field = spot.field(&self.coefficients);
+                (spot.surface, field)
+            },
+        )
+    }
+
+    fn stress(&self, uv: Vec2) -> (SurfacePoint<6>, Stress) {
         if let Some(stand_in) = &self.stand_in {
             return stand_in.stress(uv);
         }
         let refuge = self.refuge.get_or_init(|| self.piece.degenerate_corner().map(|_| self.piece.soundest_corner()));
-        let mut spot = Spot::new(&self.piece, refuge.unwrap_or(uv));
-        if spot.surface.area < NEAR_POLE * self.usual_area {
-            spot = Spot::new(&self.piece, self.piece.pulled_in(uv, SOUND));
+        let (mut at, mut field) = self.jets(refuge.unwrap_or(uv));
+        if at.area < NEAR_POLE * self.usual_area {
+            (at, field) = self.jets(self.piece.pulled_in(uv, SOUND));
         }
         let sheet = self.sections.sheet(self.piece.face());
-        let mut stress = sheet.form.stress(&spot.surface, &spot.field(&self.coefficients));
-        if sheet.is_folded_at(&spot.surface) {
+        let mut stress = sheet.form.stress(&at, &field);
+        if sheet.is_folded_at(&at) {
             stress.von_mises = [stress.von_mises[1]; 3];
         }
-        (spot, stress)
+        (at, stress)
     }
 
     /// The highest of top, middle and bottom.
@@ -116,12 +165,11 @@ impl Gauge<'_> {
     }
 
     pub fn resultants(&self, uv: Vec2) -> Resultants {
-        let ((spot, mut stress), orientation) = (self.stress(uv), self.piece.grid.orientation);
+        let ((at, mut stress), orientation) = (self.stress(uv), self.piece.grid.orientation);
         if orientation < 0.0 {
             stress.von_mises.reverse();
         }
-        let (membrane, moment) =
-            (spot.surface.global(&stress.membrane), spot.surface.global(&stress.moment) * orientation);
+        let (membrane, moment) = (at.global(&stress.membrane), at.global(&stress.moment) * orientation);
         Resultants { von_mises: stress.von_mises, membrane, moment }
     }
 }

@@ -3,7 +3,7 @@
 use super::ties::Stage;
 use crate::error::{Result, refuse};
 use crate::mesh::Piece;
-use crate::spline::{Vec2, Vec3};
+use crate::spline::Vec3;
 use rayon::prelude::*;
 
 /// Degenerate corners often hide a tiny fold, which does no harm below this share of the area.
@@ -11,15 +11,10 @@ const MOST_FOLDED: f64 = 1e-3;
 
 /// A piece's area if its normal turns right round on a good part of it, which no bend does within a cell.
 fn folded_area(piece: &Piece) -> f64 {
-    let normal = |uv: Vec2| {
-        let [_, u, v] = piece.tangents(uv);
-        u.cross(&v)
-    };
-    let (middle, mut all, mut folded) = (normal(piece.fragment.bounds.centre()), 0.0, 0.0);
-    for sample in piece.rule(4).iter() {
-        let here = normal(sample.uv) * sample.weight;
+    let (middle, mut all, mut folded) = (piece.area_element(), 0.0, 0.0);
+    for here in piece.area_elements(&piece.rule(4)) {
         all += here.norm();
-        folded += if here.angle(&middle) > 2.8 { here.norm() } else { 0.0 };
+        folded += if here.dot(&middle) < 0.0 && here.angle(&middle) > 2.8 { here.norm() } else { 0.0 };
     }
     if folded > 0.05 * all { all } else { 0.0 }
 }
@@ -35,7 +30,7 @@ impl Stage<'_> {
             (0..self.space.elements.len()).into_par_iter().map(|element| folded_area(&self.piece(element))).collect();
         if areas.iter().sum::<f64>() > MOST_FOLDED * self.problem.sections.area {
             let piece = self.piece((0..areas.len()).max_by(|&a, &b| areas[a].total_cmp(&areas[b])).unwrap_or(0));
-            let place = self.describe(&piece, piece.position(piece.fragment.bounds.centre()));
+            let place = self.describe(&piece, piece.centre());
             refuse!(
                 "{place} folds back over itself, as an offset beyond a radius of curvature does; mend it in CAD, or `exclude` it"
             );

@@ -1,109 +1,78 @@
 //! Matrices and loads of one piece, in its cell's splines. Row `c * splines + a` is component `c` of spline `a`.
 
-use super::linear::{Block, add_product, gram, product};
+use super::integrals::{Integrals, Quadrature};
+use super::linear::{Block, add_product, product};
 use super::problem::Problem;
 use super::sections::{Sections, Sheet};
-use super::spot::{Spot, accumulate, expand, expand_all, vectorised};
+use super::spot::{Spot, expand};
 use crate::error::Result;
-use crate::mesh::{Basis, Element, Piece, Span};
-use crate::physics::{Row, along};
+use crate::mesh::{Element, Piece, Span};
+use crate::physics::along;
 use crate::spline::Vec3;
 use crate::study::LoadKind;
-use faer::{Mat, MatRef};
-
-/// Quadrature points are taken this many at a time, so that their rows stay in cache.
-const CHUNK: usize = 36;
+use faer::Mat;
+use smallvec::SmallVec;
+use std::borrow::Cow;
 
 /// A piece's stiffness and its distributed loads.
 pub struct Local {
     pub stiffness: Mat<f64>,
+    pub spread: Option<Spread>,
+}
+
+/// The loads on a piece's area.
+#[derive(Clone)]
+pub struct Spread {
     pub loads: Mat<f64>,
     /// For each column, the sum of the forces and of their sizes.
-    pub totals: Vec<(Vec3, f64)>,
+    pub totals: SmallVec<[(Vec3, f64); 1]>,
 }
 
-/// The stiffness in the functions of `spans`, or in the cell's own. `visit` sees every point with its area.
-#[inline(always)]
-pub fn stiffness(
-    sections: &Sections,
-    piece: &Piece,
-    spans: Option<[&Span; 2]>,
-    mut visit: impl FnMut(&Spot<6>, f64),
-) -> Mat<f64> {
-    let (strains, components) = (sections.sheet(piece.face()).strains(piece), &sections.components[..]);
-    let size = components.len() * (piece.grid.degree + 1).pow(2);
-    let rule = piece.rule(piece.grid.degree + 1);
-    let mut columns = vec![0.0; size * 6 * CHUNK.min(rule.len())];
-    let (mut sum, mut rows) = (Mat::zeros(size, size), [Row::zeros(); 6]);
-    for samples in rule.chunks(CHUNK) {
-        let mut filled = 0;
-        vectorised(
-            #[inline(always)]
-            || {
-                for sample in samples {
-                    let spot = Spot::<6>::new(piece, sample.uv);
-                    let (area, other) =
-                        (spot.surface.area * sample.weight, spans.map(|spans| Basis::new(spans, sample.uv)));
-                    if area > 0.0 {
-                        let count = strains.at(&spot.surface, &mut rows);
-                        let (basis, root) = (other.as_ref().unwrap_or(&spot.basis), area.sqrt());
-                        let on_splines = rows[..count].iter().map(
-                            #[inline(always)]
-                            |row| spot.form(row) * root,
-                        );
-                        expand_all::<6, 6>(basis, on_splines, components, &mut columns[filled * size..]);
-                        filled += count;
-                        visit(&spot, area);
-                    }
+/// The stiffness in the functions of `spans`.
+pub fn stiffness(sections: &Sections, piece: Piece, spans: [&Span; 2]) -> Mat<f64> {
+    Quadrature { sections, piece, rule: &piece.rule(piece.grid.degree + 1), tests: Some(spans) }.integrals().stiffness()
+}
+
+/// `None` if the piece's face has no loads.
+pub fn spread(problem: &Problem, piece: &Piece, integrals: &dyn Integrals) -> Result<Option<Spread>> {
+    let (shares, sections) = (&problem.cases.on_faces[piece.face()], &problem.sections);
+    if shares.is_empty() {
+        return Ok(None);
+    }
+    let places = integrals.places();
+    let mut forces = vec![Vec3::zeros(); problem.cases.len() * places.len()];
+    let mut totals = SmallVec::<[_; 1]>::from_elem((Vec3::zeros(), 0.0), problem.cases.len());
+    for share in shares {
+        let mut size = 0.0;
+        for (place, sum) in
+            places.iter().zip(&mut forces[share.column * places.len()..]).filter(|pair| pair.0.area > 0.0)
+        {
+            let force = match &share.load.kind {
+                LoadKind::Area { force, .. } => force.at(place.position),
+                LoadKind::Pressure { pressure, .. } => {
+                    pressure.at(place.position).map(|p| place.normal * (-p * piece.grid.orientation))
                 }
-            },
-        );
-        let strains = MatRef::from_column_major_slice(&columns[..filled * size], size, filled);
-        add_product(sum.as_mut(), 1.0, strains, strains.transpose());
-    }
-    sum
-}
-
-/// Calls `add` with each column and force per area of the loads on a piece's face.
-#[inline(always)]
-pub fn area_forces(problem: &Problem, piece: &Piece, spot: &Spot<6>, mut add: impl FnMut(usize, Vec3)) -> Result<()> {
-    let point = spot.surface.position() + piece.grid.origin();
-    for share in &problem.cases.on_faces[piece.face()] {
-        let force = match &share.load.kind {
-            LoadKind::Area { force, .. } => force.at(point),
-            LoadKind::Pressure { pressure, .. } => {
-                pressure.at(point).map(|p| spot.surface.normal * (-p * piece.grid.orientation))
-            }
-            LoadKind::Gravity { acceleration } => {
-                Ok(acceleration * problem.sections.sheet(piece.face()).mass_per_area())
-            }
-            _ => continue,
-        };
-        let force =
-            force.and_then(|force| problem.sections.carried(force)).map_err(|error| error.at(&share.load.origin))?;
-        add(share.column, force * share.factor);
-    }
-    Ok(())
-}
-
-pub fn local(problem: &Problem, piece: &Piece) -> Result<Local> {
-    let (components, columns) = (&problem.sections.components, problem.cases.len());
-    let mut loads = Mat::zeros(components.len() * (piece.grid.degree + 1).pow(2), columns);
-    let (mut totals, mut outcome) = (vec![(Vec3::zeros(), 0.0); columns], Ok(()));
-    let stiffness = stiffness(&problem.sections, piece, None, |spot, area| {
-        if outcome.is_ok() {
-            outcome = area_forces(problem, piece, spot, |column, force| {
-                accumulate(
-                    &spot.basis,
-                    &spot.form(&spot.surface.value(force * area)),
-                    components,
-                    loads.col_as_slice_mut(column),
-                );
-                totals[column] = (totals[column].0 + force * area, totals[column].1 + force.norm() * area);
-            });
+                LoadKind::Gravity { acceleration } => Ok(acceleration * sections.sheet(piece.face()).mass_per_area()),
+                _ => continue,
+            };
+            let force =
+                force.and_then(|force| sections.carried(force)).map_err(|error| error.at(&share.load.origin))?
+                    * share.factor;
+            *sum += force;
+            size += force.norm() * place.area;
         }
-    });
-    outcome.map(|()| Local { stiffness, loads, totals })
+        totals[share.column].1 += size;
+    }
+    for (total, forces) in totals.iter_mut().zip(forces.chunks_exact(places.len())) {
+        total.0 = forces.iter().zip(&places).map(|(force, place)| force * place.area).sum();
+    }
+    Ok(Some(Spread { loads: integrals.loads(&forces), totals }))
+}
+
+pub fn local(problem: &Problem, &piece: &Piece) -> Result<Local> {
+    let rule = piece.rule(piece.grid.degree + 1);
+    let integrals = Quadrature { sections: &problem.sections, piece, rule: &rule, tests: None }.integrals();
+    Ok(Local { stiffness: integrals.stiffness(), spread: spread(problem, &piece, &*integrals)? })
 }
 
 /// The same scalar matrix for each of `width` components.
@@ -115,15 +84,10 @@ fn repeated(scalar: &Mat<f64>, width: usize) -> Mat<f64> {
 }
 
 /// The consistent mass, without rotary inertia.
-pub fn mass(sections: &Sections, piece: &Piece) -> Mat<f64> {
-    let (rule, density) = (piece.rule(piece.grid.degree + 2), sections.sheet(piece.face()).mass_per_area());
-    let mut values = Mat::zeros((piece.grid.degree + 1).pow(2), rule.len());
-    for (k, sample) in rule.iter().enumerate() {
-        let spot = Spot::<3>::new(piece, sample.uv);
-        let root = (density * spot.surface.area * sample.weight).sqrt();
-        expand(&spot.basis, &spot.form(&spot.surface.value(Vec3::x() * root)), &[0], values.col_as_slice_mut(k));
-    }
-    repeated(&gram(values.as_ref()), sections.width())
+pub fn mass(sections: &Sections, &piece: &Piece) -> Mat<f64> {
+    let rule = piece.rule(piece.grid.degree + 2);
+    let overlaps = Quadrature { sections, piece, rule: &rule, tests: None }.integrals().overlaps();
+    repeated(&(overlaps * sections.sheet(piece.face()).mass_per_area()), sections.width())
 }
 
 /// The membrane forces of the field `prestress`, positive where they push.
@@ -153,24 +117,30 @@ pub fn softening(sections: &Sections, piece: &Piece, prestress: &[Vec3]) -> Mat<
     repeated(&product(slopes.as_ref(), forces.transpose()), sections.width())
 }
 
-/// A matrix on a cell's splines as one on the element's nodes.
-pub fn extracted(element: &Element, local: std::borrow::Cow<Mat<f64>>, width: usize) -> Block {
-    let nodes = element.nodes.clone();
-    let Some(extraction) = &element.extraction else { return Block { nodes, values: local.into_owned() } };
+/// A symmetric matrix and loads on a cell's splines as those on the element's nodes.
+pub fn extracted<'a>(element: &'a Element, local: Cow<'a, Mat<f64>>, loads: Mat<f64>, width: usize) -> Block<'a> {
+    let nodes = Cow::Borrowed(&element.nodes[..]);
+    if element.extraction.is_none() {
+        return Block { nodes, values: local, loads };
+    }
     let (count, splines) = (nodes.len(), local.nrows() / width);
-    let extraction = MatRef::from_column_major_slice(extraction, splines, count);
-    let one_side = |matrix: MatRef<f64>| {
-        let mut result = Mat::zeros(matrix.nrows(), width * count);
-        (0..width).for_each(|c| {
-            add_product(result.subcols_mut(c * count, count), 1.0, matrix.subcols(c * splines, splines), extraction)
-        });
-        result
-    };
-    Block { values: one_side(one_side(local.as_ref().as_ref()).transpose().to_owned().as_ref()), nodes }
+    let mut shares = Mat::zeros(count, splines);
+    element.for_shares(|node, spline, factor| shares[(node, spline)] = factor);
+    let (mut half, mut values) = (Mat::zeros(width * count, width * splines), Mat::zeros(width * count, width * count));
+    for c in 0..width {
+        add_product(half.subrows_mut(c * count, count), 1.0, shares.as_ref(), local.subrows(c * splines, splines));
+    }
+    for c in 0..width {
+        add_product(values.subcols_mut(c * count, count), 1.0, half.subcols(c * splines, splines), shares.transpose());
+    }
+    let mut extracted = Mat::zeros(width * count, loads.ncols());
+    (0..loads.ncols())
+        .for_each(|k| extract_into(element, loads.col_as_slice(k), width, |k| k, extracted.col_as_slice_mut(k)));
+    Block { nodes, values: Cow::Owned(values), loads: extracted }
 }
 
 /// Adds a vector on a cell's splines to one on nodes, in which the element's node `k` has `place(k)`.
 pub fn extract_into(element: &Element, local: &[f64], width: usize, place: impl Fn(usize) -> usize, out: &mut [f64]) {
     let pairs = local.chunks_exact(local.len() / width).zip(out.chunks_exact_mut(out.len() / width));
-    pairs.for_each(|(local, out)| element.extract(local, |k, value| out[place(k)] += value));
+    pairs.for_each(|(local, out)| element.for_shares(|k, spline, factor| out[place(k)] += factor * local[spline]));
 }

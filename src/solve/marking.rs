@@ -38,7 +38,7 @@ impl Frozen {
         let forces: Vec<Vec3> = forces.iter().map(|force| force.location.point).collect();
         let is_frozen = |element: usize| {
             let piece = stage.piece(element);
-            let (size, centre) = (piece.size() / sections.size(), piece.position(piece.fragment.bounds.centre()));
+            let (size, centre) = (piece.size() / sections.size(), piece.centre());
             let at_force = |force: &Vec3| (force - centre).norm() < 4.0 * SMALLEST_AT_FORCE * sections.size();
             piece.cell.level >= DEEPEST_LEVEL
                 || size < SMALLEST[sections.order() - 1]

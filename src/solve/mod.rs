@@ -1,13 +1,16 @@
 //! Assembly, factorisation, the error estimator, the adaptive loop and eigenproblems.
 
 mod adapt;
+mod bubbles;
 mod cases;
 mod corners;
 mod estimate;
 mod field;
 mod flaws;
+mod integrals;
 mod jumps;
 mod kernel;
+mod kinks;
 mod linear;
 mod loads;
 mod marking;
@@ -121,10 +124,13 @@ pub fn solve_keeping(
     }
     let rigid_motions = freedoms.iter().map(rigid::Freedom::count).sum();
     let run = adapt::Loop { problem: &problem, analysis, options, rigid_motions, kept, monitor };
-    let outcome = run.run()?;
-    let start = Instant::now();
-    let mut summary = summarise::summarise(&run, &outcome);
-    summary.seconds.results += start.elapsed().as_secs_f64();
+    // On a worker, each parallel loop starts without waking one thread and putting another to sleep.
+    let (summary, outcome) = rayon::scope(|_| {
+        let (outcome, mut results) = (run.run()?, 0.0);
+        let mut summary = timed(&mut results, || summarise::summarise(&run, &outcome));
+        summary.seconds.results += results;
+        Result::Ok((summary, outcome))
+    })?;
     let names = summary.cases.keys().cloned().collect();
     Ok(Solution { summary, names, sections: problem.sections.clone(), mesh: outcome.mesh, states: outcome.states })
 }

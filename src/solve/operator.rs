@@ -3,10 +3,11 @@
 //! The assembled matrix loses a little of each rigid motion to round-off, and where tiny cells move far, that little
 //! is a force that matters. Round-off in a strain, in contrast, makes forces that balance each other.
 
-use super::field::Solutions;
+use super::field::{Locals, Solutions};
+use super::integrals::Quadrature;
 use super::jumps::tie_state;
 use super::kernel::extract_into;
-use super::spot::{Spot, accumulate};
+use super::spot::accumulate;
 use super::ties::{Stage, Tie};
 use crate::physics::Row;
 use crate::spline::Vec3;
@@ -19,7 +20,7 @@ type Forces = (usize, Mat<f64>);
 pub fn internal_forces(stage: &Stage, ties: &[Tie], values: &Mat<f64>) -> Mat<f64> {
     let (sections, elements) = (&*stage.problem.sections, &stage.space.elements);
     let locals = Solutions { sections, mesh: stage.mesh, space: stage.space, values }.locals();
-    let inside = (0..elements.len()).into_par_iter().map(|element| inside(stage, element, &locals[element]));
+    let inside = (0..elements.len()).into_par_iter().map(|element| inside(stage, element, locals.of(element)));
     let parts: Vec<Forces> = inside.chain(ties.par_iter().flat_map_iter(|tie| on_tie(stage, tie, &locals))).collect();
     let (mut sum, width) = (Mat::zeros(values.nrows(), values.ncols()), sections.width());
     sum.par_col_iter_mut().enumerate().for_each(|(column, mut sum)| {
@@ -40,24 +41,14 @@ fn no_forces(stage: &Stage, element: usize, columns: usize) -> Forces {
     (element, Mat::zeros(stage.problem.sections.width() * stage.piece(element).cell.net.len(), columns))
 }
 
-fn inside(stage: &Stage, element: usize, locals: &[Vec<Vec3>]) -> Forces {
-    let (piece, sections) = (stage.piece(element), &stage.problem.sections);
-    let (mut forces, mut rows) = (no_forces(stage, element, locals.len()), [Row::zeros(); 6]);
-    let strains = sections.sheet(piece.face()).strains(&piece);
-    for sample in piece.rule(piece.grid.degree + 1).iter() {
-        let spot = Spot::<6>::new(&piece, sample.uv);
-        let (count, area) = (strains.at(&spot.surface, &mut rows), spot.surface.area * sample.weight);
-        for (column, local) in locals.iter().enumerate().filter(|_| area > 0.0) {
-            let field = spot.field(local);
-            let stress: Row<6> = rows[..count].iter().map(|row| row * (row.dot(&field) * area)).sum();
-            accumulate(&spot.basis, &spot.form(&stress), &sections.components, forces.1.col_as_slice_mut(column));
-        }
-    }
-    forces
+fn inside(stage: &Stage, element: usize, fields: &[Vec3]) -> Forces {
+    let (piece, sections) = (stage.piece(element), &*stage.problem.sections);
+    let rule = piece.rule(piece.grid.degree + 1);
+    (element, Quadrature { sections, piece, rule: &rule, tests: None }.integrals().resistance(fields).0)
 }
 
-fn on_tie(stage: &Stage, tie: &Tie, locals: &[Vec<Vec<Vec3>>]) -> [Forces; 3] {
-    let (components, columns) = (&stage.problem.sections.components, locals[tie.own].len());
+fn on_tie(stage: &Stage, tie: &Tie, locals: &Locals) -> [Forces; 3] {
+    let (components, columns) = (&stage.problem.sections.components, locals.columns);
     let elements = [tie.own, tie.leader.unwrap_or(tie.own), tie.donor];
     let (mut forces, state) =
         (elements.map(|element| no_forces(stage, element, columns)), tie_state(stage, tie, locals, false));

@@ -43,7 +43,7 @@ impl Penalties {
             .collect();
         let set_group = |(piece, known, ties): (Piece, Option<_>, &mut [Tie])| {
             let spans = legendre(&piece);
-            let matrix = || stiffness(&stage.problem.sections, &piece, Some(spans.each_ref()), |_, _| ());
+            let matrix = || stiffness(&stage.problem.sections, piece, spans.each_ref());
             let factor: Option<Mat<f64>> = known.unwrap_or_else(|| factor_scaled(&matrix(), SHIFT));
             if let Some(factor) = &factor {
                 set_from(stage, &spans, factor, ties);

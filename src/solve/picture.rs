@@ -33,7 +33,7 @@ pub struct Drawing {
 }
 
 /// How many steps each side of a tile needs. `coarsening` is 1 for the finest picture.
-fn steps(piece: &Piece, tile: &Tile, length: f64, coarsening: f64) -> [usize; 2] {
+fn steps(piece: &Piece, tile: &Tile, length: f64, coarsening: f64) -> [f64; 2] {
     let chart = tile.chart(&piece.grid.region.arcs);
     let columns = [0.0, 0.5, 1.0].map(|share| chart.column(share));
     let grid = columns.map(|column| [0.0, 0.5, 1.0].map(|share| piece.position(column.point(share))));
@@ -45,16 +45,17 @@ fn steps(piece: &Piece, tile: &Tile, length: f64, coarsening: f64) -> [usize; 2]
     };
     let along = [0, 2].map(|j| needed(grid.map(|column| column[j])));
     [along[0].max(along[1]), grid.map(needed).into_iter().fold(0.0, f64::max)]
-        .map(|count| (count.ceil() as usize).clamp(1, MOST_STEPS))
 }
 
 fn lattice(piece: &Piece, open: [[bool; 2]; 2], length: f64, coarsening: f64) -> Lattice {
     let (mut lattice, cell, whole) = (Lattice::default(), piece.cell.rectangle(), piece.fragment.cut_rule.is_none());
     let tiles = &piece.fragment.tiles;
     for tile in tiles {
-        // Powers of two let neighbours share their points.
-        let [nu, nv] = steps(piece, tile, length, coarsening)
-            .map(|count| if whole { (count * 3).div_ceil(4).next_power_of_two() } else { count });
+        // Near powers of two let neighbours share their points.
+        let [nu, nv] = steps(piece, tile, length, coarsening).map(|needed| {
+            let count = |needed: f64| (needed.ceil() as usize).clamp(1, MOST_STEPS);
+            if whole { count(0.75 * needed).next_power_of_two() } else { count(needed) }
+        });
         let (chart, first) = (tile.chart(&piece.grid.region.arcs), lattice.points.len());
         let index = |i: usize, j: usize| (first + i * (nv + 1) + j) as u32;
         for i in 0..=nu {
@@ -123,15 +124,16 @@ impl Drawing {
             }
         }
         let (mut shape, mut places, mut count) = (Shape::default(), Vec::new(), 0);
-        let mut shared = FxHashMap::default();
+        let mut shared = FxHashMap::with_capacity_and_hasher(2 * lattices.len(), Default::default());
+        shape.triangles.reserve(lattices.iter().map(|lattice| lattice.triangles.len()).sum());
+        shape.lines.reserve(lattices.iter().map(|lattice| lattice.lines.len()).sum());
         for (cell, lattice) in (0..).zip(lattices) {
             let (piece, mut own) = (piece(cell as usize), Vec::new());
-            let bounds = piece.grid.region.bounds;
+            let (corner, scale) =
+                (piece.grid.region.bounds.min, piece.grid.region.bounds.size().map(|size| 2f64.powi(34) / size));
             let mut number = |&(uv, may_share): &(Vec2, bool)| {
-                let key =
-                    (uv - bounds.min).component_div(&bounds.size()).map(|share| (share * 2f64.powi(34)).round() as i64);
-                let number =
-                    if may_share { *shared.entry((piece.id.face, key.x, key.y)).or_insert(count) } else { count };
+                let key = [0, 1].map(|d| ((uv[d] - corner[d]) * scale[d] + 0.5) as i64);
+                let number = if may_share { *shared.entry((piece.id.face, key)).or_insert(count) } else { count };
                 if number == count {
                     own.push(uv);
                     count += 1;

@@ -2,21 +2,16 @@
 
 use crate::brep::{Model, face_list};
 use crate::error::{Error, Origin, Result, refuse};
-use crate::mesh::{JET, Piece};
-use crate::physics::{Rigidity, Row, SurfacePoint, WeakForm, weak_form};
-use crate::spline::{Bounds, Vec2, Vec3};
+use crate::physics::{Rigidity, Strain, SurfacePoint, WeakForm, weak_form};
+use crate::spline::{Bounds, Vec3};
 use crate::study::{Physics, Study, Substance};
 
 /// Plane faces may leave their plane by this share of their size.
 const FLAT: f64 = 1e-6;
 
-/// Strains are looked at where a cell would be narrower than this share of its length, and held to `STIFFEST` times
-/// the stiffness of a square cell.
-const SLENDER: f64 = 0.02;
-const STIFFEST: f64 = 1e6;
-
 pub struct Sheet {
     pub form: Box<dyn WeakForm>,
+    pub strains: Vec<Strain>,
     pub rigidity: Rigidity,
     pub substance: Substance,
     pub thickness: f64,
@@ -50,7 +45,14 @@ impl Sections {
             let section = chosen[face].filter(|_| !left_out[face])?;
             let (substance, thickness) = (section.substance, section.thickness);
             let form = weak_form(study.physics, &substance, thickness);
-            Some(Sheet { rigidity: form.rigidity(), form, substance, thickness, origin: section.origin.clone() })
+            Some(Sheet {
+                strains: form.strains(),
+                rigidity: form.rigidity(),
+                form,
+                substance,
+                thickness,
+                origin: section.origin.clone(),
+            })
         };
         let components = match study.physics {
             Physics::Shell => vec![0, 1, 2],
@@ -115,8 +117,10 @@ impl Sections {
     }
 
     /// Refuses a force that no unknown can take.
+    #[inline]
     pub fn carried(&self, force: Vec3) -> Result<Vec3> {
-        match (0..3).find(|axis| !self.components.contains(axis) && force[*axis].abs() > 1e-9 * force.norm()) {
+        let is_lost = |axis: &usize| !self.components.contains(axis) && force[*axis].abs() > 1e-9 * force.norm();
+        match if self.width() < 3 { (0..3).find(is_lost) } else { None } {
             None => Ok(force),
             Some(axis) => {
                 refuse!("a plane analysis carries no load along {}, out of its plane; use `shell`", AXES[axis])
@@ -125,41 +129,10 @@ impl Sections {
     }
 }
 
-/// A sheet's strains on one piece.
-pub struct Strains<'a> {
-    form: &'a dyn WeakForm,
-    /// The cell's extent in the parameters, and the square of its longer side in space.
-    extent: Vec2,
-    square: f64,
-    stiffest: f64,
-}
-
-impl Strains<'_> {
-    /// See [`WeakForm::strains`]. Where the surface degenerates the rows grow without bound, and no factorisation
-    /// survives them. They are blunted there, to a stiffness that is still rigid beside all else.
-    #[inline(always)]
-    pub fn at(&self, at: &SurfacePoint<6>, rows: &mut [Row<6>; 6]) -> usize {
-        let (count, area) = (self.form.strains(at, rows), at.area * self.extent.product());
-        for row in rows[..count].iter_mut().filter(|_| area < SLENDER * self.square) {
-            let per_cell = |(k, &(i, j)): (usize, &(usize, usize))| {
-                row.column(k).norm() / (self.extent.x.powi(i as i32) * self.extent.y.powi(j as i32))
-            };
-            let stiffness = JET[..6].iter().enumerate().map(per_cell).sum::<f64>().powi(2) * area;
-            *row *= (self.stiffest / stiffness).min(1.0).sqrt();
-        }
-        count
-    }
-}
-
 impl Sheet {
     /// The stiffness of a square cell with this side against moving one spline.
     pub fn cell_stiffness(&self, side: f64) -> f64 {
         self.rigidity.stretching + 100.0 * self.rigidity.bending / (side * side)
-    }
-
-    pub fn strains(&self, piece: &Piece) -> Strains<'_> {
-        let (side, extent) = (piece.size(), piece.cell.rectangle().size());
-        Strains { form: &*self.form, extent, square: side * side, stiffest: STIFFEST * self.cell_stiffness(side) }
     }
 
     /// Whether the surface bends so tightly that the wall's inner side would pass through itself. The wall has no top

@@ -1,5 +1,6 @@
 //! One point of one piece, with all that turns a weak form's rows into numbers for its splines.
 
+use crate::lanes::vectorised;
 use crate::mesh::{Basis, Piece};
 use crate::physics::{Jet, Quotient, Row, SurfacePoint};
 use crate::spline::{Vec2, Vec3};
@@ -37,30 +38,18 @@ impl<const N: usize> Spot<N> {
     }
 }
 
-/// Writes what each of up to `ROWS` rows on splines gives for each function of a basis, component by component.
-#[inline(always)]
-pub fn expand_all<const N: usize, const ROWS: usize>(
-    basis: &Basis<N>,
-    rows: impl Iterator<Item = Row<N>>,
-    components: &[usize],
-    out: &mut [f64],
-) {
-    let (mut forms, mut count) = ([[[0.0; N]; 3]; ROWS], 0);
-    let forms = forms.as_flattened_mut();
-    for row in rows {
-        for &component in components {
-            for k in 0..N {
-                forms[count][k] = row.data.0[k][component];
-            }
-            count += 1;
+/// Writes what a row on splines gives for each function of a basis, component by component.
+pub fn expand<const N: usize>(basis: &Basis<N>, row: &Row<N>, components: &[usize], out: &mut [f64]) {
+    let mut forms = [[0.0; N]; 3];
+    for (form, &component) in forms.iter_mut().zip(components) {
+        for k in 0..N {
+            form[k] = row.data.0[k][component];
         }
     }
-    basis.expand(&forms[..count], out);
-}
-
-/// The same for one row.
-pub fn expand<const N: usize>(basis: &Basis<N>, row: &Row<N>, components: &[usize], out: &mut [f64]) {
-    expand_all::<N, 1>(basis, [*row].into_iter(), components, out);
+    vectorised(
+        #[inline(always)]
+        || basis.expand(&forms[..components.len()], out),
+    );
 }
 
 /// The same, added to `out`.
@@ -68,11 +57,4 @@ pub fn accumulate<const N: usize>(basis: &Basis<N>, row: &Row<N>, components: &[
     let mut values = smallvec::SmallVec::<[f64; 128]>::from_elem(0.0, out.len());
     expand(basis, row, components, &mut values);
     out.iter_mut().zip(&values).for_each(|(sum, value)| *sum += value);
-}
-
-/// Runs a kernel compiled for the best vector instructions that this processor has.
-#[inline(always)]
-pub fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
-    static ARCH: std::sync::LazyLock<pulp::Arch> = std::sync::LazyLock::new(pulp::Arch::new);
-    ARCH.dispatch(kernel)
 }

@@ -4,7 +4,7 @@ use super::estimate::{Estimate, Source, estimate};
 use super::field::Solutions;
 use super::linear::{Factor, Matrix};
 use super::loads::Totals;
-use super::memory::available_bytes;
+use super::memory::shortage;
 use super::operator::internal_forces;
 use super::problem::Problem;
 use super::sections::Sections;
@@ -195,17 +195,10 @@ impl Stepper<'_> {
             Analysis::Static => (1, 6 * self.problem.cases.len()),
             Analysis::Modes { count } | Analysis::Buckling { count, .. } => (3, 30 * (count + 3)),
         };
-        let needed = system.structure.memory(width)
+        let needed = system.structure.memory()
             + 8 * width * (matrices * width * system.pattern.entries() + vectors * system.pattern.nodes());
-        match available_bytes(needed) {
-            Some(available) if needed > available => {
-                let [needed, available] = [needed, available].map(|bytes| bytes as f64 / 1e9);
-                let unknowns = width * system.pattern.nodes();
-                Err(Halt::TooFine(format!(
-                    "its {unknowns} unknowns need {needed:.1} GB of memory, and {available:.1} GB are free"
-                )))
-            }
-            _ => Ok(()),
-        }
+        let unknowns = width * system.pattern.nodes();
+        shortage(needed)
+            .map_or(Ok(()), |memory| Err(Halt::TooFine(format!("a step with {unknowns} unknowns needs {memory}"))))
     }
 }

@@ -1,7 +1,7 @@
 //! From a mesh to its matrices and loads, in the order in which they are factored.
 
-use super::kernel::{Local, extract_into, extracted, local};
-use super::linear::{Block, Matrix, Pattern, Site, Structure, dissect};
+use super::kernel::{Local, Spread, extracted, local};
+use super::linear::{Assembled, Matrix, Pattern, Site, Structure, assemble, dissect};
 use super::loads::Loads;
 use super::penalty::Penalties;
 use super::problem::Problem;
@@ -9,7 +9,7 @@ use super::spot::accumulate;
 use super::ties::{Stage, Tie, ties};
 use super::timed;
 use crate::error::Result;
-use crate::mesh::{Element, Mesh, Piece, PieceId, Space};
+use crate::mesh::{Element, Mesh, Piece, PieceId, Segment, Space};
 use crate::results::Seconds;
 use faer::Mat;
 use rayon::prelude::*;
@@ -20,10 +20,12 @@ use std::sync::Arc;
 /// The most bytes of cut cells' matrices that are kept from step to step.
 const CACHE_BYTES: usize = 400 << 20;
 
-/// What unchanged elements keep. An uncut cell's matrix is made about as fast as it is read back.
+/// What unchanged elements keep. An uncut cell's matrix is made in less time than keeping it costs.
 #[derive(Default)]
 pub struct Cache {
     cut: FxHashMap<PieceId, Local>,
+    /// By stretch.
+    segments: Vec<Vec<Segment>>,
     penalties: Penalties,
 }
 
@@ -48,14 +50,15 @@ impl System {
         let (mut ties, loads) = timed(&mut seconds.quadrature, || {
             let mut loaded = vec![false; problem.holds.len()];
             problem.cases.on_edges.iter().flat_map(|load| &load.1).for_each(|&stretch| loaded[stretch] = true);
-            let of_stretch = |stretch: usize| match &problem.banks[stretch] {
+            let of_stretch = |(stretch, earlier): (usize, Vec<Segment>)| match &problem.banks[stretch] {
                 Some(banks) if banks.count() > 1 || problem.holds[stretch].any() || loaded[stretch] => {
-                    banks.segments(mesh)
+                    banks.segments(mesh, earlier)
                 }
                 _ => Vec::new(),
             };
-            let segments: Vec<_> = (0..loaded.len()).into_par_iter().map(of_stretch).collect();
-            Ok((ties(&stage, &segments)?, Loads::new(&stage, &segments)?))
+            cache.segments.resize_with(loaded.len(), Vec::new);
+            cache.segments = cache.segments.par_drain(..).enumerate().map(of_stretch).collect();
+            Ok((ties(&stage, &cache.segments)?, Loads::new(&stage, &cache.segments)?))
         })?;
         timed(&mut seconds.assemble, || cache.penalties.set(&stage, &mut ties));
         let (pattern, structure) = timed(&mut seconds.order, || {
@@ -65,7 +68,7 @@ impl System {
             space.renumber(&ranks);
             of_ties.iter_mut().flatten().for_each(|node| *node = ranks[*node as usize]);
             let pattern = Pattern::new(space.nodes.len(), &cliques(&space, &of_ties));
-            let structure = Structure::new(&tree, &pattern);
+            let structure = Structure::new(&tree, &pattern, problem.sections.width());
             (Arc::new(pattern), structure)
         });
         Ok(Self { space, ties, loads, pattern, structure })
@@ -76,50 +79,33 @@ impl System {
         let (stage, components) = (Stage { problem, mesh, space: &self.space }, &problem.sections.components);
         let (width, elements) = (components.len(), &self.space.elements);
         cache.update(&stage)?;
+        let (cache, columns) = (&*cache, problem.cases.len());
         let item = |number: usize| {
             let Some(element) = elements.get(number) else {
-                let (block, loads) = self.ties[number - elements.len()].block(&stage);
-                return Ok((block, (loads, Vec::new())));
+                return Ok(Some((self.ties[number - elements.len()].block(&stage), Default::default())));
             };
             let piece = mesh.piece(element.piece);
-            let (stiffness, mut on_splines, totals) = match cache.cut.get(&piece.id) {
-                Some(known) => (Cow::Borrowed(&known.stiffness), known.loads.clone(), known.totals.clone()),
-                None => local(problem, &piece).map(|made| (Cow::Owned(made.stiffness), made.loads, made.totals))?,
+            let (stiffness, spread) = match cache.cut.get(&piece.id) {
+                Some(known) => (Cow::Borrowed(&known.stiffness), known.spread.clone()),
+                None => local(problem, &piece).map(|made| (Cow::Owned(made.stiffness), made.spread))?,
             };
-            for applied in &self.loads.by_element[number] {
-                accumulate(
-                    &piece.basis(applied.uv),
-                    &applied.row,
-                    components,
-                    on_splines.col_as_slice_mut(applied.column),
-                );
-            }
-            let mut loads = Mat::zeros(width * element.nodes.len(), on_splines.ncols());
-            (0..loads.ncols()).for_each(|k| {
-                extract_into(element, on_splines.col_as_slice(k), width, |k| k, loads.col_as_slice_mut(k))
+            let applied = &self.loads.by_element[number];
+            let Spread { mut loads, totals } = spread.unwrap_or_else(|| Spread {
+                loads: Mat::zeros(stiffness.nrows(), if applied.is_empty() { 0 } else { columns }),
+                totals: Default::default(),
             });
-            Ok((extracted(element, stiffness, width), (loads, totals)))
+            for applied in applied {
+                accumulate(&piece.basis(applied.uv), &applied.row, components, loads.col_as_slice_mut(applied.column));
+            }
+            Ok(Some((extracted(element, stiffness, loads, width), totals)))
         };
-        let mut columns = Mat::zeros(width * self.space.nodes.len(), problem.cases.len());
-        let sums = &mut self.loads.totals;
-        let matrix = Matrix::assemble(
-            self.pattern.clone(),
-            width,
-            elements.len() + self.ties.len(),
-            item,
-            |nodes, (loads, totals)| {
-                for k in 0..loads.ncols() {
-                    let column = columns.col_as_slice_mut(k);
-                    for (c, part) in loads.col_as_slice(k).chunks_exact(nodes.len()).enumerate() {
-                        nodes.iter().zip(part).for_each(|(&node, load)| column[node as usize * width + c] += load);
-                    }
-                }
-                for (sum, (force, size)) in sums.iter_mut().zip(totals) {
-                    (sum.applied, sum.size) = (sum.applied + force, sum.size + size);
-                }
-            },
-        )?;
-        Ok((matrix, columns))
+        let Assembled { matrix, loads, extras } = assemble(&self.pattern, (width, columns), item)?;
+        for totals in extras {
+            for (sum, (force, size)) in self.loads.totals.iter_mut().zip(totals) {
+                (sum.applied, sum.size) = (sum.applied + force, sum.size + size);
+            }
+        }
+        Ok((matrix, loads))
     }
 
     /// Another matrix on the same pattern, from each element's number and piece.
@@ -129,11 +115,12 @@ impl System {
         width: usize,
         local: impl Fn(usize, &Piece) -> Mat<f64> + Sync,
     ) -> Result<Matrix> {
-        let item = |number: usize| -> Result<(Block, ())> {
-            let element = &self.space.elements[number];
-            Ok((extracted(element, Cow::Owned(local(number, &mesh.piece(element.piece))), width), ()))
+        let item = |number: usize| {
+            Ok(self.space.elements.get(number).map(|element| {
+                (extracted(element, Cow::Owned(local(number, &mesh.piece(element.piece))), Mat::new(), width), ())
+            }))
         };
-        Matrix::assemble(self.pattern.clone(), width, self.space.elements.len(), item, |_, ()| ())
+        Ok(assemble(&self.pattern, (width, 0), item)?.matrix)
     }
 }
 
@@ -142,14 +129,7 @@ impl System {
 fn sites(mesh: &Mesh, space: &Space, ties: &[Tie]) -> Vec<Site> {
     let site = |element: &Element| {
         let piece = mesh.piece(element.piece);
-        (
-            Site {
-                face: element.piece.face,
-                uv: piece.cell.rectangle().centre(),
-                position: piece.position(piece.fragment.bounds.centre()),
-            },
-            piece.size(),
-        )
+        (Site { face: element.piece.face, uv: piece.cell.rectangle().centre(), position: piece.centre() }, piece.size())
     };
     let (mut sites, sizes): (Vec<_>, Vec<_>) = space.elements.par_iter().map(site).unzip();
     for tie in ties {

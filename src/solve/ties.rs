@@ -6,7 +6,7 @@
 
 use super::corners::corner_ties;
 use super::kernel::extract_into;
-use super::linear::{Block, product};
+use super::linear::{Block, add_product, product};
 use super::problem::{Hold, Problem};
 use super::sections::Sheet;
 use super::spot::{Spot, expand};
@@ -16,6 +16,7 @@ use crate::physics::{Flux, Row};
 use crate::spline::{Vec2, Vec3};
 use faer::Mat;
 use rayon::prelude::*;
+use std::borrow::Cow;
 
 /// An element that fills less of its cell than this takes its fluxes from a neighbour, if that is better.
 const SLIVER: f64 = 0.1;
@@ -295,7 +296,7 @@ impl Tie {
     }
 
     /// Its matrix, and the loads that come from moving the ground.
-    pub fn block(&self, stage: &Stage) -> (Block, Mat<f64>) {
+    pub fn block(&self, stage: &Stage) -> Block<'static> {
         let (components, nodes) = (&stage.problem.sections.components[..], self.nodes(stage.space));
         let (size, count) =
             (components.len() * nodes.len(), self.points.iter().map(|point| point.conditions.len()).sum());
@@ -337,7 +338,8 @@ impl Tie {
                 k += 1;
             }
         }
-        let half = product(partners.as_ref(), jumps.transpose());
-        (Block { nodes, values: &half + half.transpose() }, loads)
+        let mut values = product(partners.as_ref(), jumps.transpose());
+        add_product(values.as_mut(), 1.0, jumps.as_ref(), partners.transpose());
+        Block { nodes: Cow::Owned(nodes), values: Cow::Owned(values), loads }
     }
 }

@@ -3,16 +3,15 @@
 use super::field::Solutions;
 use super::spot::Spot;
 use crate::mesh::{Piece, Sample};
-use crate::physics::{Jet, Row};
+use crate::physics::Jet;
 use crate::spline::{Vec2, Vec3};
 use nalgebra::{Matrix3, Matrix3x2, Vector6};
 use rayon::prelude::*;
 
 impl Solutions<'_> {
     fn strains(&self, piece: &Piece, spot: &Spot<6>, field: &Jet<6>) -> Vector6<f64> {
-        let mut rows = [Row::zeros(); 6];
-        self.sections.sheet(piece.face()).form.strains(&spot.surface, &mut rows);
-        rows.map(|row| row.dot(field)).into()
+        let strains = &self.sections.sheet(piece.face()).strains;
+        Vector6::from_fn(|k, _| strains.get(k).map_or(0.0, |strain| strain.row(&spot.surface).dot(field)))
     }
 
     /// Integrates two squares over the elements that are `taken`. `integrand` gets them from a point and the first
@@ -55,7 +54,7 @@ impl Solutions<'_> {
             let locals = other.locals();
             let across = |piece: &Piece, uv: Vec2| {
                 let element = other.space.number(other.mesh, other.mesh.locate(piece.face(), uv));
-                (other.mesh.piece(other.space.elements[element].piece), &locals[element][0])
+                (other.mesh.piece(other.space.elements[element].piece), locals.of(element))
             };
             let size = |piece: &Piece| piece.cell.rectangle().size().product();
             let is_finer = |piece: &Piece| size(piece) <= margin * size(&across(piece, piece.rule(1)[0].uv).0);

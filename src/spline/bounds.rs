@@ -16,8 +16,14 @@ impl<const D: usize> Bounds<D> {
         points.into_iter().fold(Self::empty(), |bounds, point| bounds.union(&Self { min: point, max: point }))
     }
 
+    #[inline]
     pub fn union(&self, other: &Self) -> Self {
-        Self { min: self.min.inf(&other.min), max: self.max.sup(&other.max) }
+        let mut both = *self;
+        for d in 0..D {
+            both.min[d] = if self.min[d] <= other.min[d] { self.min[d] } else { other.min[d] };
+            both.max[d] = if self.max[d] >= other.max[d] { self.max[d] } else { other.max[d] };
+        }
+        both
     }
 
     pub fn size(&self) -> SVector<f64, D> {

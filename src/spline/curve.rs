@@ -1,3 +1,4 @@
+use super::knots::{MAX_DEGREE, SHORT_ROWS};
 use super::{Bounds, Knots};
 use crate::error::{Result, refuse};
 use nalgebra::SVector;
@@ -97,8 +98,16 @@ impl<const D: usize> Curve<D> {
 
     /// The point and its first `N - 1` derivatives, from the right at a knot.
     pub fn derivatives<const N: usize>(&self, t: f64) -> [SVector<f64, D>; N] {
+        if self.degree() < SHORT_ROWS {
+            self.evaluate::<N, SHORT_ROWS>(t)
+        } else {
+            self.evaluate::<N, { MAX_DEGREE + 1 }>(t)
+        }
+    }
+
+    fn evaluate<const N: usize, const ROOM: usize>(&self, t: f64) -> [SVector<f64, D>; N] {
         let span = self.knots.span(t);
-        let (first, basis) = (span - self.degree(), self.knots.basis::<N>(span, t));
+        let (first, basis) = (span - self.degree(), self.knots.basis_within::<N, ROOM>(span, t));
         let anchor = self.points[first];
         let (mut out, mut weight) = ([SVector::<f64, D>::zeros(); N], [0.0; N]);
         for i in first..=span {

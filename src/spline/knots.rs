@@ -5,6 +5,9 @@ use std::iter::repeat_n;
 /// The highest degree of any curve or surface. Rhino stops at 11 and Open CASCADE at 25.
 pub const MAX_DEGREE: usize = 31;
 
+/// Rows of a basis that hold the usual degrees.
+pub const SHORT_ROWS: usize = 8;
+
 /// A knot vector with its degree. Those of curves and surfaces are clamped.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Knots {
@@ -95,28 +98,45 @@ impl Knots {
 
     /// Derivatives 0 to `N - 1` of the functions `span - degree..=span` at `t`.
     pub fn basis<const N: usize>(&self, span: usize, t: f64) -> [[f64; MAX_DEGREE + 1]; N] {
-        let p = self.degree;
-        let mut out = [[0.0; MAX_DEGREE + 1]; N];
+        self.basis_within(span, t)
+    }
+
+    /// The same in rows of `ROOM`, which must exceed the degree. Short rows cost less to clear and to copy.
+    pub fn basis_within<const N: usize, const ROOM: usize>(&self, span: usize, t: f64) -> [[f64; ROOM]; N] {
+        // With the degree known, the loops are unrolled.
+        match self.degree {
+            1 if ROOM == SHORT_ROWS => self.recurrence(1, span, t),
+            2 if ROOM == SHORT_ROWS => self.recurrence(2, span, t),
+            3 if ROOM == SHORT_ROWS => self.recurrence(3, span, t),
+            5 if ROOM == SHORT_ROWS => self.recurrence(5, span, t),
+            degree => self.recurrence(degree, span, t),
+        }
+    }
+
+    #[inline(always)]
+    fn recurrence<const N: usize, const ROOM: usize>(&self, p: usize, span: usize, t: f64) -> [[f64; ROOM]; N] {
+        let mut out = [[0.0; ROOM]; N];
         out[0][0] = 1.0;
-        for degree in 1..=p {
+        for degree in 1..p + 1 {
             // Derivative k starts from the values of degree p - k and is differentiated from there on.
             let branching = p + 1 - degree;
             if branching < N {
                 out[branching] = out[0];
             }
             self.raise(span, degree, &mut out[0], |start, end| (end - t, t - start));
-            for row in out.iter_mut().take(p + 1).skip(branching) {
-                self.raise(span, degree, row, |_, _| (-(degree as f64), degree as f64));
+            for k in branching..N.min(p + 1) {
+                self.raise(span, degree, &mut out[k], |_, _| (-(degree as f64), degree as f64));
             }
         }
         out
     }
 
     /// One step of the Cox-de Boor recurrence, with the shares that go to the left and the right function.
+    #[inline(always)]
     fn raise(&self, span: usize, degree: usize, row: &mut [f64], shares: impl Fn(f64, f64) -> (f64, f64)) {
-        let mut carried = 0.0;
-        for (j, value) in row.iter_mut().enumerate().take(degree) {
-            let (start, end) = (self.values[span + j + 1 - degree], self.values[span + j + 1]);
+        let (knots, mut carried) = (&self.values[span + 1 - degree..][..2 * degree], 0.0);
+        for (j, value) in row[..degree].iter_mut().enumerate() {
+            let (start, end) = (knots[j], knots[j + degree]);
             let (left, right) = shares(start, end);
             let scaled = *value / (end - start);
             *value = carried + left * scaled;

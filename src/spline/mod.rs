@@ -14,7 +14,7 @@ pub use bounds::Bounds;
 pub use closest::{CurveProjector, SurfaceProjector};
 pub use curve::{Curve, Curve2, Curve3};
 pub use gauss::gauss;
-pub use knots::{Knots, MAX_DEGREE, Transfer};
+pub use knots::{Knots, MAX_DEGREE};
 pub use patch::Patch;
 pub use surface::Surface;
 

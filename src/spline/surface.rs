@@ -1,4 +1,5 @@
 use super::curve::{blend, check_net};
+use super::knots::{MAX_DEGREE, SHORT_ROWS};
 use super::{Bounds, Knots, Vec2, Vec3};
 use crate::error::Result;
 
@@ -63,8 +64,17 @@ impl Surface {
     /// Entry `[i][j]` is the derivative of order i in u and j in v, for `i + j < N`. Outside the domain the border
     /// spans are continued.
     pub fn derivatives<const N: usize>(&self, uv: Vec2) -> [[Vec3; N]; N] {
+        if self.degrees().iter().all(|&degree| degree < SHORT_ROWS) {
+            self.evaluate::<N, SHORT_ROWS>(uv)
+        } else {
+            self.evaluate::<N, { MAX_DEGREE + 1 }>(uv)
+        }
+    }
+
+    fn evaluate<const N: usize, const ROOM: usize>(&self, uv: Vec2) -> [[Vec3; N]; N] {
         let [su, sv] = [0, 1].map(|d| self.knots[d].span(uv[d]));
-        let (bu, bv) = (self.knots[0].basis::<N>(su, uv.x), self.knots[1].basis::<N>(sv, uv.y));
+        let (bu, bv) =
+            (self.knots[0].basis_within::<N, ROOM>(su, uv.x), self.knots[1].basis_within::<N, ROOM>(sv, uv.y));
         let ([pu, pv], stride) = (self.degrees(), self.knots[0].count());
         let corner = (sv - pv) * stride + su - pu;
         let anchor = self.points[corner];
@@ -90,9 +100,11 @@ impl Surface {
         let binomial = |n: usize, k: usize| (0..k).fold(1.0, |c, m| c * (n - m) as f64 / (m + 1) as f64);
         for i in 0..N {
             for j in 0..N - i {
-                for (k, l) in (0..=i).flat_map(|k| (0..=j).map(move |l| (k, l))).skip(1) {
-                    let lower = out[i - k][j - l];
-                    out[i][j] -= lower * (binomial(i, k) * binomial(j, l) * weight[k][l]);
+                for k in 0..i + 1 {
+                    for l in usize::from(k == 0)..j + 1 {
+                        let lower = out[i - k][j - l];
+                        out[i][j] -= lower * (binomial(i, k) * binomial(j, l) * weight[k][l]);
+                    }
                 }
                 out[i][j] /= weight[0][0];
             }

@@ -78,9 +78,7 @@ impl Folder {
     }
 
     pub fn call(&self, arguments: &[&str]) -> Said {
-        let output = self.process(arguments).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Said { status: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
+        Said::of(self.process(arguments))
     }
 
     /// Runs `script` as `case.rhai`, with its results in `out`.
@@ -96,6 +94,12 @@ impl Folder {
 }
 
 impl Said {
+    pub fn of(mut command: std::process::Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self { status: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
+    }
+
     #[track_caller]
     pub fn ends_with(self, status: i32) -> Self {
         assert_eq!(self.status, Some(status), "{}{}", self.out, self.err);

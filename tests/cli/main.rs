@@ -5,6 +5,8 @@ mod cases;
 mod common;
 mod examples;
 mod language;
+#[cfg(target_os = "linux")]
+mod memory;
 mod outputs;
 mod refusals;
 mod report;

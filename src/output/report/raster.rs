@@ -3,18 +3,32 @@
 //! The picture is drawn in bands of rows. Each band is one thread's work and stays in its cache.
 
 use super::image::{INK, Image};
+use crate::lanes::vectorised;
 use crate::output::colour::{ABOVE, OVERSHOOT, RAMP, STEPS};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::LazyLock;
 
 const BAND: usize = 8;
-/// A pixel has four rows of samples, with one in each: a turned grid, which smooths level and upright edges best.
-const SAMPLE_X: [f32; 4] = [0.375, 0.875, 0.125, 0.625];
+/// A pixel's four samples form a turned grid, which smooths level and upright edges best.
+const SAMPLES: [[f32; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]];
+/// The samples of this many pixels are painted at once, without a branch, which makes vector instructions of them.
+const RUN: usize = 4;
+/// By axis, where the samples of a run lie.
+const OFFSETS: [[f32; 4 * RUN]; 2] = {
+    let (mut offsets, mut k) = ([[0.0; 4 * RUN]; 2], 0);
+    while k < 4 * RUN {
+        (offsets[0][k], offsets[1][k]) = ((k / 4) as f32 + SAMPLES[k % 4][0], SAMPLES[k % 4][1]);
+        k += 1;
+    }
+    offsets
+};
+/// Triangles overlap by this share of their size, so that round-off leaves no gap between them.
+const OVERLAP: f32 = 1e-4;
 /// Toward the lamp, in the view's axes. `web/shaders.js` lights the viewer in the same way.
 pub const LIGHT: [f32; 3] = [-0.1, 0.36, 0.927];
 const SHADES: usize = 64;
-const BACKGROUND: u16 = ((STEPS + 1) * SHADES) as u16;
+const BACKGROUND: u32 = ((STEPS + 1) * SHADES) as u32;
 
 /// Every colour in every shade, then white. Ten bits a channel leave room to add a pixel's samples at once.
 static PALETTE: LazyLock<Vec<u32>> = LazyLock::new(|| {
@@ -66,12 +80,17 @@ pub fn draw(image: &mut Image, vertices: &[Vertex], triangles: &[[u32; 3]], line
         let mut band = Band::new(width);
         for (number, pixels) in (index * run..).zip(pixels.chunks_mut(BAND * width)) {
             band.top = (number * BAND) as f32;
-            for &triangle in &triangle_bins[number] {
-                let [a, b, c] = triangles[triangle as usize];
-                band.fill([&vertices[a as usize], &vertices[b as usize], &vertices[c as usize]]);
-            }
+            vectorised(
+                #[inline(always)]
+                || {
+                    for &triangle in &triangle_bins[number] {
+                        let [a, b, c] = triangles[triangle as usize];
+                        band.fill([&vertices[a as usize], &vertices[b as usize], &vertices[c as usize]]);
+                    }
+                },
+            );
             line_bins[number].iter().for_each(|&line| band.stroke(&lines[line as usize]));
-            band.flush(pixels);
+            band.flush(pixels, width);
         }
     });
 }
@@ -88,31 +107,33 @@ fn bins(bands: usize, heights: impl Iterator<Item = Range<f32>>) -> Vec<Vec<u32>
 }
 
 /// The nearest whole number within `0..=limit`. Adding 2²³ leaves it in the low bits, at a fraction of a cast's cost.
-fn nearest(value: f32, limit: f32) -> usize {
+#[inline(always)]
+fn nearest(value: f32, limit: f32) -> u32 {
     let value = if value > 0.0 { value } else { 0.0 };
     let value = if value < limit { value } else { limit };
-    ((value + 8_388_608.0).to_bits() & 0x7f_ffff) as usize
+    (value + 8_388_608.0).to_bits() & 0x7f_ffff
 }
 
 /// The first whole number above `value`, within `0..=limit`.
 fn ceiling(value: f32, limit: usize) -> usize {
-    nearest(value + 0.5, limit as u16 as f32)
+    nearest(value + 0.5, limit as u16 as f32) as usize
 }
 
 /// Where a large cell meets smaller ones on a curved face, a lone sample can slip between their triangles.
-fn mended(row: &[u16], x: usize) -> u16 {
-    match row[x] {
-        BACKGROUND if x > 0 && row.get(x + 1).is_some_and(|&next| next != BACKGROUND) => row[x - 1],
+fn mended(row: &[u32], sample: usize) -> u32 {
+    match row[sample] {
+        BACKGROUND if sample >= 4 && row.get(sample + 4).is_some_and(|&next| next != BACKGROUND) => row[sample - 4],
         colour => colour,
     }
 }
 
 struct Band {
+    /// In whole runs.
     width: usize,
     top: f32,
-    /// For each sample.
+    /// For each sample, pixel by pixel.
     nearness: Vec<f32>,
-    colours: Vec<u16>,
+    colours: Vec<u32>,
     /// For each pixel, the strongest line over it.
     ink: Vec<u8>,
     /// The columns in which anything is drawn.
@@ -121,7 +142,7 @@ struct Band {
 
 impl Band {
     fn new(width: usize) -> Self {
-        let pixels = BAND * width;
+        let (width, pixels) = (width.next_multiple_of(RUN), BAND * width.next_multiple_of(RUN));
         let (nearness, colours) = (vec![f32::MIN; 4 * pixels], vec![BACKGROUND; 4 * pixels]);
         Self { width, top: 0.0, nearness, colours, ink: vec![0; pixels], used: width..0 }
     }
@@ -130,61 +151,48 @@ impl Band {
         self.used = self.used.start.min(columns.start)..self.used.end.max(columns.end);
     }
 
+    #[inline(always)]
     fn fill(&mut self, [first, second, third]: [&Vertex; 3]) {
+        const TOP: f32 = (STEPS - 1) as f32;
         let (a, b, c) = (first.at, second.at, third.at);
         let (u, v) = ([b[0] - a[0], b[1] - a[1]], [c[0] - a[0], c[1] - a[1]]);
         let area = u[0] * v[1] - u[1] * v[0];
-        let ordered = |p: [f32; 3], q: [f32; 3]| if p[1] <= q[1] { (p, q) } else { (q, p) };
-        let (high, low) = ordered(a, b);
-        let ((high, middle), low) = (ordered(high, c), low);
-        let (middle, low) = ordered(middle, low);
-        let row_at = |y: f32| ceiling(4.0 * (y - self.top) - 0.5, 4 * BAND);
-        let rows = row_at(high[1])..row_at(low[1]);
-        if rows.is_empty() || area == 0.0 {
+        let reach = |axis: usize, start: f32, limit: usize| {
+            let (low, high) = (u[axis].min(v[axis]).min(0.0), u[axis].max(v[axis]).max(0.0));
+            ceiling(a[axis] - start + low - 0.9, limit)..ceiling(a[axis] - start + high - 0.1, limit)
+        };
+        let (columns, rows) = (reach(0, 0.0, self.width), reach(1, self.top, BAND));
+        if area == 0.0 || columns.is_empty() {
             return;
         }
-        // Each quantity is a plane over the screen: its value at the first corner, and its two slopes.
-        let plane = |[at_a, at_b, at_c]: [f32; 3]| {
-            let (along_u, along_v) = ((at_b - at_a) / area, (at_c - at_a) / area);
-            [at_a, along_u * v[1] - along_v * u[1], along_v * u[0] - along_u * v[0]]
-        };
+        self.mark_used(columns.clone());
         // The screen's y runs down, so a triangle seen from its normal's side has a negative area.
         let shades = -area.signum() * (SHADES - 1) as f32;
-        let steps = (STEPS - 1) as f32;
-        let near = plane([a[2], b[2], c[2]]);
-        let step = plane([first.share * steps, second.share * steps, third.share * steps]);
-        let shade = plane([first.facing * shades, second.facing * shades, third.facing * shades]);
-        let slope = |p: [f32; 3], q: [f32; 3]| (q[0] - p[0]) / (q[1] - p[1]);
-        let (long, upper, lower) = (slope(high, low), slope(high, middle), slope(middle, low));
+        // Each quantity at the first corner, and its changes to the other two.
+        let changes = |[a, b, c]: [f32; 3], scale: f32| [a * scale, (b - a) * scale, (c - a) * scale];
+        let near = changes([a[2], b[2], c[2]], 1.0);
+        let step = changes([first.share, second.share, third.share], TOP);
+        let shade = changes([first.facing, second.facing, third.facing], shades);
+        let (to_b, to_c) = ([v[1] / area, -v[0] / area], [-u[1] / area, u[0] / area]);
         for row in rows {
-            let (y, offset) = (self.top + (row as f32 + 0.5) / 4.0, SAMPLE_X[row % 4]);
-            let one = high[0] + long * (y - high[1]);
-            let other =
-                if y < middle[1] { high[0] + upper * (y - high[1]) } else { middle[0] + lower * (y - middle[1]) };
-            let columns = ceiling(one.min(other) - offset, self.width)..ceiling(one.max(other) - offset, self.width);
-            if columns.is_empty() {
-                continue;
+            let (runs, y) = (columns.start / RUN..columns.end.div_ceil(RUN), self.top + row as i32 as f32 - a[1]);
+            let nearness = &mut self.nearness[4 * row * self.width..].as_chunks_mut::<{ 4 * RUN }>().0[runs.clone()];
+            let colours = &mut self.colours[4 * row * self.width..].as_chunks_mut::<{ 4 * RUN }>().0[runs.clone()];
+            for (run, (nearness, colours)) in runs.zip(nearness.iter_mut().zip(colours)) {
+                let (mut nearer, mut painted, x) = (*nearness, *colours, (run * RUN) as i32 as f32 - a[0]);
+                for k in 0..4 * RUN {
+                    let (x, y) = (x + OFFSETS[0][k], y + OFFSETS[1][k]);
+                    let (s, t) = (to_b[0] * x + to_b[1] * y, to_c[0] * x + to_c[1] * y);
+                    let (near, step) = (near[0] + near[1] * s + near[2] * t, step[0] + step[1] * s + step[2] * t);
+                    let step = nearest(step, TOP) + u32::from(step > (1.0 + OVERSHOOT as f32) * TOP);
+                    let colour =
+                        step * SHADES as u32 + nearest(shade[0] + shade[1] * s + shade[2] * t, (SHADES - 1) as f32);
+                    let shows = (s > -OVERLAP) & (t > -OVERLAP) & (s + t < 1.0 + OVERLAP) & (near > nearer[k]);
+                    nearer[k] = if shows { near } else { nearer[k] };
+                    painted[k] = if shows { colour } else { painted[k] };
+                }
+                (*nearness, *colours) = (nearer, painted);
             }
-            let (dx, dy) = (columns.start as f32 + offset - a[0], y - a[1]);
-            let start = |[value, across, down]: [f32; 3]| [value + across * dx + down * dy, across];
-            self.span(row, columns, [start(near), start(step), start(shade)]);
-        }
-    }
-
-    /// Nearness, colour step and shade each come as their first value and their change from sample to sample.
-    fn span(&mut self, row: usize, columns: Range<usize>, [mut near, mut step, mut shade]: [[f32; 2]; 3]) {
-        const TOP: f32 = (STEPS - 1) as f32;
-        let samples = row * self.width + columns.start..row * self.width + columns.end;
-        self.mark_used(columns);
-        for (nearness, colour) in self.nearness[samples.clone()].iter_mut().zip(&mut self.colours[samples]) {
-            if near[0] > *nearness {
-                *nearness = near[0];
-                let step = nearest(step[0], TOP) + usize::from(step[0] > (1.0 + OVERSHOOT as f32) * TOP);
-                *colour = (step * SHADES + nearest(shade[0], (SHADES - 1) as f32)) as u16;
-            }
-            near[0] += near[1];
-            step[0] += step[1];
-            shade[0] += shade[1];
         }
     }
 
@@ -201,7 +209,7 @@ impl Band {
             let (centre, nearness) = (a[across] + slope * run - 0.5, a[2] + rise * run + line.lift);
             for j in ceiling(centre - reach, limits[across])..ceiling(centre + reach, limits[across]) {
                 let (x, y) = if along == 0 { (i, j) } else { (j, i) };
-                if (0..4).any(|sample| self.nearness[(4 * y + sample) * self.width + x] <= nearness) {
+                if self.nearness[4 * (y * self.width + x)..][..4].iter().any(|&surface| surface <= nearness) {
                     let cover = (reach - (j as f32 - centre).abs()).min(1.0);
                     let ink = &mut self.ink[y * self.width + x];
                     *ink = (*ink).max((255.0 * line.opacity * cover) as u8);
@@ -212,26 +220,25 @@ impl Band {
     }
 
     /// Averages the samples into pixels, and clears the band.
-    fn flush(&mut self, pixels: &mut [[u8; 3]]) {
+    fn flush(&mut self, pixels: &mut [[u8; 3]], width: usize) {
         let (columns, palette) = (std::mem::replace(&mut self.used, self.width..0), &PALETTE[..]);
-        if columns.is_empty() {
+        if columns.start >= columns.end.min(width) {
             return;
         }
-        let in_row = |row: usize| row * self.width + columns.start..row * self.width + columns.end;
-        for (y, pixels) in pixels.chunks_mut(self.width).enumerate() {
-            let samples: [&[u16]; 4] = std::array::from_fn(|sample| &self.colours[in_row(4 * y + sample)]);
-            for (x, (pixel, &ink)) in pixels[columns.clone()].iter_mut().zip(&self.ink[in_row(y)]).enumerate() {
-                let sum: u32 = samples.iter().map(|row| palette[usize::from(mended(row, x))]).sum();
+        for (y, pixels) in pixels.chunks_mut(width).enumerate() {
+            let first = y * self.width + columns.start;
+            let (samples, inks) =
+                (&self.colours[4 * first..][..4 * columns.len()], &self.ink[first..][..columns.len()]);
+            for (x, (pixel, &ink)) in pixels[columns.start..].iter_mut().zip(inks).enumerate() {
+                let sum: u32 = (4 * x..4 * x + 4).map(|sample| palette[mended(samples, sample) as usize]).sum();
                 *pixel = [(sum >> 2) as u8, (sum >> 12) as u8, (sum >> 22) as u8];
                 if ink > 0 {
                     Image::blend(pixel, INK, f32::from(ink) / 255.0);
                 }
             }
         }
-        for row in 0..4 * BAND {
-            self.nearness[in_row(row)].fill(f32::MIN);
-            self.colours[in_row(row)].fill(BACKGROUND);
-        }
+        self.nearness.fill(f32::MIN);
+        self.colours.fill(BACKGROUND);
         self.ink.fill(0);
     }
 }

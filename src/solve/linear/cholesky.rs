@@ -1,269 +1,173 @@
-//! Multifrontal Cholesky factorisation on faer's dense kernels, with subtrees in parallel.
+//! Multifrontal Cholesky factorisation, with subtrees in parallel.
 
-use super::dense::{factor_in_place, subtract_gram};
-use super::dissection::Tree;
-use super::matrix::{Matrix, Pattern};
-use faer::linalg::matmul::matmul;
-use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
-use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{Accum, Mat, MatMut, MatRef, Par};
-use std::ops::Range;
+use super::front::{Strip, each};
+use super::matrix::Matrix;
+use super::structure::{Structure, both};
+use crate::lanes::vectorised;
+use faer::{Mat, MatMut};
 
-/// Subtrees of fewer nodes stay on one thread.
-const PARALLEL_NODES: usize = 150;
-/// Fronts with more unknowns use all threads themselves.
-const PARALLEL_FRONT: usize = 700;
 /// The diagonal is raised by the first of these shares with which the factorisation succeeds. Functions that are
 /// nearly dependent on slivers need it, and [`Factor::solve`] takes its effect out again.
 const SHIFTS: [f64; 5] = [2e-15, 1e-13, 1e-11, 1e-9, 1e-7];
 const MOST_ITERATIONS: usize = 60;
 
-/// A separator with the later nodes that its subtree is coupled to.
-pub struct Structure {
-    /// The first node of the subtree.
-    first: usize,
-    pivots: Range<usize>,
-    border: Vec<u32>,
-    /// Where the border lies in the parent's front: runs of own place, place there and length, in nodes.
-    runs: Vec<[usize; 3]>,
-    /// The blocks in the subtree's columns of the factor.
-    blocks: usize,
-    parts: Option<Box<[Structure; 2]>>,
-}
-
 pub struct Factor<'a> {
     structure: &'a Structure,
-    /// Each separator's columns, after those of its subtree.
-    values: Vec<f64>,
-    width: usize,
+    panels: Panels,
 }
 
-fn both<A: Send, B: Send>(nodes: usize, first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
-    if nodes > PARALLEL_NODES { rayon::join(first, second) } else { (first(), second()) }
+/// A separator's columns of the factor, and those of its two parts.
+struct Panels {
+    own: Vec<f64>,
+    parts: Vec<Panels>,
+}
+
+struct Elimination<'a> {
+    matrix: &'a Matrix,
+    shift: f64,
+    stop: &'a (dyn Fn() -> bool + Sync),
 }
 
 impl Structure {
-    pub fn new(tree: &Tree, pattern: &Pattern) -> Self {
-        let pivots = tree.pivots.clone();
-        let mut parts = tree.parts.as_ref().map(|parts| {
-            let nodes = 2 * (parts[1].pivots.end - parts[0].pivots.end);
-            Box::new(<[Self; 2]>::from(both(nodes, || Self::new(&parts[0], pattern), || Self::new(&parts[1], pattern))))
-        });
-        let inherited = parts.iter().flat_map(|parts| parts.iter()).flat_map(|part| &part.border);
-        let coupled = inherited.chain(pivots.clone().flat_map(|node| pattern.row(node)));
-        let mut border: Vec<u32> = coupled.copied().filter(|&node| node as usize >= pivots.end).collect();
-        border.sort_unstable();
-        border.dedup();
-        border.shrink_to_fit();
-        let blocks = pivots.len() * (pivots.len() + border.len());
-        let mut front = Self { first: pivots.start, pivots, border, blocks, runs: Vec::new(), parts: None };
-        for part in parts.iter_mut().flat_map(|parts| parts.iter_mut()) {
-            front.first = front.first.min(part.first);
-            front.blocks += part.blocks;
-            for (own, &node) in part.border.iter().enumerate() {
-                let place = front.place(node as usize);
-                match part.runs.last_mut() {
-                    Some(run) if run[1] + run[2] == place && place != front.pivots.len() => run[2] += 1,
-                    _ => part.runs.push([own, place, 1]),
-                }
-            }
-        }
-        Self { parts, ..front }
-    }
-
-    fn place(&self, node: usize) -> usize {
-        if node < self.pivots.end {
-            node - self.pivots.start
-        } else {
-            self.pivots.len() + self.border.partition_point(|&other| (other as usize) < node)
-        }
-    }
-
-    fn nodes(&self) -> usize {
-        self.pivots.end - self.first
-    }
-
-    /// The rows and columns of the separator's part of the factor.
-    fn shape(&self, width: usize) -> (usize, usize) {
-        (width * (self.pivots.len() + self.border.len()), width * self.pivots.len())
-    }
-
-    /// Where the values of the second part begin, and where the separator's own do.
-    fn offsets(&self, width: usize) -> [usize; 2] {
-        self.parts.as_ref().map_or([0; 2], |parts| {
-            [parts[0].blocks, parts[0].blocks + parts[1].blocks].map(|blocks| blocks * width * width)
-        })
-    }
-
-    /// The separator's columns among the subtree's `values`, and the values of its two parts.
-    fn panel<'a>(&self, values: &'a [f64], width: usize) -> (MatRef<'a, f64>, [&'a [f64]; 2]) {
-        let ([second, own], (rows, columns)) = (self.offsets(width), self.shape(width));
-        (MatRef::from_column_major_slice(&values[own..], rows, columns), [&values[..second], &values[second..own]])
-    }
-
-    /// The bytes that factoring needs.
-    pub fn memory(&self, width: usize) -> usize {
-        8 * width * width * (self.blocks + self.workspace())
-    }
-
-    /// About the most blocks of updates that are held at once.
-    fn workspace(&self) -> usize {
-        let parts = || self.parts.iter().flat_map(|parts| parts.iter());
-        let waiting: usize = parts().chain([self]).map(|front| front.border.len().pow(2)).sum();
-        waiting.max(parts().map(Self::workspace).sum::<usize>().min(2 * waiting))
-    }
-
     /// `None` if the matrix is not positive definite, or once `stop` says so.
     pub fn factor(&self, matrix: &Matrix, stop: &(dyn Fn() -> bool + Sync)) -> Option<Factor<'_>> {
         SHIFTS.iter().find_map(|&shift| self.factor_shifted(matrix, shift, stop))
     }
 
     pub fn factor_shifted(&self, matrix: &Matrix, shift: f64, stop: &(dyn Fn() -> bool + Sync)) -> Option<Factor<'_>> {
-        let mut values = vec![0.0; self.blocks * matrix.width * matrix.width];
-        self.eliminate(matrix, shift, stop, &mut values)?;
-        Some(Factor { structure: self, values, width: matrix.width })
+        Some(Factor { structure: self, panels: Elimination { matrix, shift, stop }.eliminate(self)?.0 })
     }
 
-    /// Fills in the subtree's `values`, and returns the lower triangle that it adds on its border.
-    fn eliminate(
-        &self,
-        matrix: &Matrix,
-        shift: f64,
-        stop: &(dyn Fn() -> bool + Sync),
-        values: &mut [f64],
-    ) -> Option<Mat<f64>> {
-        let (width, [second, own]) = (matrix.width, self.offsets(matrix.width));
-        let (below, panel) = values.split_at_mut(own);
-        let addends = match &self.parts {
-            Some(parts) => {
-                let (first, second) = below.split_at_mut(second);
-                let (first, second) = both(
-                    self.nodes(),
-                    || parts[0].eliminate(matrix, shift, stop, first),
-                    || parts[1].eliminate(matrix, shift, stop, second),
-                );
-                Some([(&parts[0], first?), (&parts[1], second?)])
-            }
-            None => None,
-        };
-        if stop() {
-            return None;
-        }
-        let (rows, pivots) = self.shape(width);
-        let mut update = Mat::zeros(rows - pivots, rows - pivots);
-        self.gather(matrix, shift, panel);
-        for (part, addend) in addends.into_iter().flatten() {
-            part.extend_add(width, &addend, (panel, pivots), &mut update);
-        }
-        let par = if rows > PARALLEL_FRONT { Par::rayon(0) } else { Par::Seq };
-        let (mut corner, mut rest) = MatMut::from_column_major_slice_mut(panel, rows, pivots).split_at_row_mut(pivots);
-        if !factor_in_place(corner.rb_mut(), par) {
-            return None;
-        }
-        solve_lower_triangular_in_place(corner.rb(), rest.rb_mut().transpose_mut(), par);
-        subtract_gram(update.as_mut(), rest.rb(), par);
-        Some(update)
-    }
-
-    /// Writes the matrix's own entries into the pivot columns.
-    fn gather(&self, matrix: &Matrix, shift: f64, panel: &mut [f64]) {
-        let (width, (rows, pivots)) = (matrix.width, self.shape(matrix.width));
-        for (pivot, node) in self.pivots.clone().enumerate() {
-            for (other, block) in matrix.row(node) {
-                let first = width * self.place(other);
-                for (c, entries) in block.chunks_exact(width).enumerate() {
-                    let column = &mut panel[(width * pivot + c) * rows + first..];
-                    column.iter_mut().zip(entries).for_each(|(target, entry)| *target = *entry);
+    /// Writes the matrix's own entries into a strip of the pivot columns.
+    fn gather(&self, matrix: &Matrix, shift: f64, strip: &mut Strip) {
+        for pivot in (strip.first..strip.first + strip.columns).step_by(self.width) {
+            for (other, block) in matrix.row(self.pivots.start + pivot / self.width) {
+                let place = self.place(other);
+                for (column, entries) in (pivot..).zip(block.chunks_exact(self.width)) {
+                    let above = column.saturating_sub(place);
+                    let pairs = strip.column(column)[place + above - column..].iter_mut().zip(&entries[above..]);
+                    pairs.for_each(|(target, entry)| *target = *entry);
                 }
             }
         }
-        for diagonal in panel.iter_mut().step_by(rows + 1).take(pivots) {
+        for column in strip.first..strip.first + strip.columns {
+            let diagonal = &mut strip.column(column)[0];
             // A function on a mere speck can have no stiffness that a double holds.
             *diagonal = if *diagonal == 0.0 { 1.0 } else { *diagonal * (1.0 + shift) };
         }
     }
 
-    /// Adds our update to the parent's front.
-    fn extend_add(&self, width: usize, addend: &Mat<f64>, (panel, pivots): (&mut [f64], usize), update: &mut Mat<f64>) {
-        let rows = pivots + update.nrows();
-        for (k, &[own, place, length]) in self.runs.iter().enumerate() {
-            for offset in 0..length * width {
-                let (source, column) = (addend.col_as_slice(own * width + offset), place * width + offset);
-                let (target, base) = match column.checked_sub(pivots) {
-                    None => (&mut panel[column * rows..][..rows], 0),
-                    Some(column) => (update.col_as_slice_mut(column), pivots),
-                };
-                for (run, skipped) in self.runs[k..].iter().zip(std::iter::once(offset).chain(std::iter::repeat(0))) {
-                    let [from, to, count] = run.map(|nodes| nodes * width);
-                    let pairs =
-                        target[to + skipped - base..to + count - base].iter_mut().zip(&source[from + skipped..]);
-                    pairs.for_each(|(sum, term)| *sum += term);
+    /// Adds our update to a strip of the parent's front, whose trapezoid begins at the front's row `base`.
+    fn extend_add(&self, update: &[f64], strip: &mut Strip, base: usize) {
+        let (shape, first, end) = (self.update(), base + strip.first, base + strip.first + strip.columns);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (k, &[own, place, length]) in self.runs.iter().enumerate() {
+                    for column in place.max(first)..end.min(place + length) {
+                        let own = own + column - place;
+                        let (source, target) = (shape.column(update, own), strip.column(column - base));
+                        for &[from, to, count] in &self.runs[k..] {
+                            let above = own.saturating_sub(from);
+                            let pairs = target[to + above - column..to + count - column]
+                                .iter_mut()
+                                .zip(&source[from + above - own..]);
+                            pairs.for_each(|(sum, term)| *sum += term);
+                        }
+                    }
                 }
-            }
-        }
+            },
+        )
     }
 
-    /// Solves with the lower factor on the subtree's rows, and returns what that adds on the border.
-    fn forward(&self, values: &[f64], width: usize, rows: MatMut<f64>) -> Mat<f64> {
-        let (panel, of_parts) = self.panel(values, width);
-        let (pivots, columns) = (panel.ncols(), rows.ncols());
-        let (below, mut own) = rows.split_at_row_mut(width * (self.pivots.start - self.first));
-        let mut front = Mat::<f64>::zeros(panel.nrows(), columns);
-        front.as_mut().subrows_mut(0, pivots).copy_from(&own);
+    /// Solves with the lower factor on the subtree's rows, and returns the front, whose border has what that adds.
+    fn forward(&self, panels: &Panels, rows: MatMut<f64>) -> Mat<f64> {
+        let panel = self.panel();
+        let (below, mut own) = rows.split_at_row_mut(self.width * (self.pivots.start - self.first));
+        let mut front = Mat::<f64>::zeros(panel.rows, own.ncols());
+        front.subrows_mut(0, panel.columns).copy_from(&own);
         if let Some(parts) = &self.parts {
-            let (first, second) = below.split_at_row_mut(width * parts[0].nodes());
+            let (first_rows, second_rows) = below.split_at_row_mut(self.width * parts[0].nodes());
             let addends = both(
                 self.nodes(),
-                || parts[0].forward(of_parts[0], width, first),
-                || parts[1].forward(of_parts[1], width, second),
+                || parts[0].forward(&panels.parts[0], first_rows),
+                || parts[1].forward(&panels.parts[1], second_rows),
             );
             for (part, addend) in parts.iter().zip([addends.0, addends.1]) {
-                for (column, run) in (0..columns).flat_map(|column| part.runs.iter().map(move |run| (column, run))) {
-                    let [from, to, count] = run.map(|nodes| nodes * width);
-                    let pairs = front.col_as_slice_mut(column)[to..to + count]
-                        .iter_mut()
-                        .zip(&addend.col_as_slice(column)[from..]);
-                    pairs.for_each(|(sum, term)| *sum += term);
+                for column in 0..front.ncols() {
+                    let (sums, terms) =
+                        (front.col_as_slice_mut(column), &addend.col_as_slice(column)[part.panel().columns..]);
+                    for &[from, to, count] in &part.runs {
+                        sums[to..to + count].iter_mut().zip(&terms[from..]).for_each(|(sum, term)| *sum += term);
+                    }
                 }
             }
         }
-        let ((corner, rest), (mut solved, mut passed)) = (panel.split_at_row(pivots), front.split_at_row_mut(pivots));
-        solve_lower_triangular_in_place(corner, solved.rb_mut(), Par::Seq);
-        matmul(passed.rb_mut(), Accum::Add, rest, solved.rb(), -1.0, Par::Seq);
-        own.copy_from(&solved);
-        passed.to_owned()
+        panel.forward(&panels.own, &mut front);
+        own.copy_from(front.subrows(0, panel.columns));
+        front
     }
 
     /// Solves with the upper factor on the subtree's rows, given the solution on the parent's front.
-    fn backward(&self, values: &[f64], width: usize, rows: MatMut<f64>, parent: MatRef<f64>) {
-        let (panel, of_parts) = self.panel(values, width);
-        let pivots = panel.ncols();
-        let (below, mut own) = rows.split_at_row_mut(width * (self.pivots.start - self.first));
-        let mut front = Mat::<f64>::zeros(panel.nrows(), own.ncols());
-        let ((corner, rest), (mut solved, mut known)) = (panel.split_at_row(pivots), front.split_at_row_mut(pivots));
-        for [to, from, count] in self.runs.iter().map(|run| run.map(|nodes| nodes * width)) {
-            known.rb_mut().subrows_mut(to, count).copy_from(parent.subrows(from, count));
+    fn backward(&self, panels: &Panels, rows: MatMut<f64>, parent: &Mat<f64>) {
+        let panel = self.panel();
+        let (below, mut own) = rows.split_at_row_mut(self.width * (self.pivots.start - self.first));
+        let mut front = Mat::<f64>::zeros(panel.rows, own.ncols());
+        front.subrows_mut(0, panel.columns).copy_from(&own);
+        for column in 0..front.ncols() {
+            let (known, source) = (&mut front.col_as_slice_mut(column)[panel.columns..], parent.col_as_slice(column));
+            self.runs
+                .iter()
+                .for_each(|&[to, from, count]| known[to..to + count].copy_from_slice(&source[from..from + count]));
         }
-        solved.copy_from(&own);
-        matmul(solved.rb_mut(), Accum::Add, rest.transpose(), known.rb(), -1.0, Par::Seq);
-        solve_upper_triangular_in_place(corner.transpose(), solved.rb_mut(), Par::Seq);
-        own.copy_from(&solved);
+        panel.backward(&panels.own, &mut front);
+        own.copy_from(front.subrows(0, panel.columns));
         if let Some(parts) = &self.parts {
-            let ((first, second), front) = (below.split_at_row_mut(width * parts[0].nodes()), front.as_ref());
+            let (first_rows, second_rows) = below.split_at_row_mut(self.width * parts[0].nodes());
             both(
                 self.nodes(),
-                || parts[0].backward(of_parts[0], width, first, front),
-                || parts[1].backward(of_parts[1], width, second, front),
+                || parts[0].backward(&panels.parts[0], first_rows, &front),
+                || parts[1].backward(&panels.parts[1], second_rows, &front),
             );
         }
+    }
+}
+
+impl Elimination<'_> {
+    /// A subtree's panels and its update.
+    fn eliminate(&self, front: &Structure) -> Option<(Panels, Vec<f64>)> {
+        let (mut below, mut addends) = (Vec::new(), Vec::new());
+        if let Some(parts) = &front.parts {
+            let (first, second) = both(front.nodes(), || self.eliminate(&parts[0]), || self.eliminate(&parts[1]));
+            (below, addends) =
+                parts.iter().zip([first?, second?]).map(|(part, (panels, update))| (panels, (part, update))).unzip();
+        }
+        if (self.stop)() {
+            return None;
+        }
+        let shape = front.panel();
+        let mut panel = vec![0.0; shape.len()];
+        each(&mut shape.strips_mut(&mut panel), |strip| {
+            front.gather(self.matrix, self.shift, strip);
+            addends.iter().for_each(|(part, update)| part.extend_add(update, strip, 0));
+        });
+        if !shape.factor(&mut panel) {
+            return None;
+        }
+        let mut update = vec![0.0; front.update().len()];
+        each(&mut front.update().strips_mut(&mut update), |strip| {
+            shape.write_update(&panel, strip);
+            addends.iter().for_each(|(part, update)| part.extend_add(update, strip, shape.columns));
+        });
+        Some((Panels { own: panel, parts: below }, update))
     }
 }
 
 impl Factor<'_> {
     /// The factored matrix's inverse times the columns.
     pub fn apply(&self, mut columns: Mat<f64>) -> Mat<f64> {
-        let nothing = self.structure.forward(&self.values, self.width, columns.as_mut());
-        self.structure.backward(&self.values, self.width, columns.as_mut(), nothing.as_ref());
+        let root = self.structure.forward(&self.panels, columns.as_mut());
+        self.structure.backward(&self.panels, columns.as_mut(), &root);
         columns
     }
 

@@ -3,6 +3,7 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 pub fn product(left: MatRef<f64>, right: MatRef<f64>) -> Mat<f64> {
@@ -20,16 +21,26 @@ pub fn gram(columns: MatRef<f64>) -> Mat<f64> {
     product(columns, columns.transpose())
 }
 
-/// Subtracts a matrix times its transpose from a lower triangle.
-pub fn subtract_gram(lower: MatMut<f64>, columns: MatRef<f64>, par: Par) {
+/// Copies the lower triangle into the upper.
+pub fn mirror(matrix: &mut Mat<f64>) {
+    let mut rest = matrix.as_mut();
+    while rest.nrows() > 1 {
+        let (_, row, column, corner) = rest.split_at_mut(1, 1);
+        row.row_mut(0).iter_mut().zip(column.as_ref().col(0).iter()).for_each(|(upper, lower)| *upper = *lower);
+        rest = corner;
+    }
+}
+
+/// The lower triangle of a product.
+pub fn multiply_lower(lower: MatMut<f64>, onto: Accum, left: MatRef<f64>, right: MatRef<f64>, factor: f64) {
     let (whole, half) = (BlockStructure::Rectangular, BlockStructure::TriangularLower);
-    triangular::matmul(lower, half, Accum::Add, columns, whole, columns.transpose(), whole, -1.0, par);
+    triangular::matmul(lower, half, onto, left, whole, right, whole, factor, Par::Seq);
 }
 
 /// Replaces a lower triangle by its Cholesky factor, if it is positive definite.
-pub fn factor_in_place(lower: MatMut<f64>, par: Par) -> bool {
-    let mut memory = MemBuffer::new(cholesky_in_place_scratch::<f64>(lower.nrows(), par, Default::default()));
-    cholesky_in_place(lower, Default::default(), par, MemStack::new(&mut memory), Default::default()).is_ok()
+pub fn factor_in_place(lower: MatMut<f64>) -> bool {
+    let mut memory = MemBuffer::new(cholesky_in_place_scratch::<f64>(lower.nrows(), Par::Seq, Default::default()));
+    cholesky_in_place(lower, Default::default(), Par::Seq, MemStack::new(&mut memory), Default::default()).is_ok()
 }
 
 /// The Cholesky factor of a semidefinite matrix whose diagonal is raised by the share `shift`, or by as much more as
@@ -41,6 +52,18 @@ pub fn factor_scaled(matrix: &Mat<f64>, shift: f64) -> Option<Mat<f64>> {
             lower[(k, k)] =
                 if lower[(k, k)] == 0.0 { 1.0 } else { lower[(k, k)] * (1.0 + shift * 100f64.powi(attempt)) };
         }
-        factor_in_place(lower.as_mut(), Par::Seq).then_some(lower)
+        factor_in_place(lower.as_mut()).then_some(lower)
     })
+}
+
+/// Solves with [`factor_scaled`]. The answer is NaN if that fails.
+pub fn solve_scaled(matrix: &Mat<f64>, shift: f64, mut columns: Mat<f64>) -> Mat<f64> {
+    match factor_scaled(matrix, shift) {
+        Some(lower) => {
+            solve_lower_triangular_in_place(lower.as_ref(), columns.as_mut(), Par::Seq);
+            solve_upper_triangular_in_place(lower.transpose(), columns.as_mut(), Par::Seq);
+        }
+        None => columns.fill(f64::NAN),
+    }
+    columns
 }

@@ -1,25 +1,21 @@
 //! The upper triangle of a symmetric matrix, in rows of small square blocks.
 
-use crate::error::Result;
+use super::assembly::Schedule;
+use crate::lanes::{Lanes, arch, with_lanes};
 use faer::{Mat, MatRef};
+use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
+use std::ops::Range;
 use std::sync::Arc;
 
-/// Element matrices are made this many at a time, few enough to stay in cache until they are added.
-const BATCH: usize = 96;
-/// Runs of this many rows are added to by one thread.
-const RUN: usize = 8;
+/// Nodes that one thread sums over. Fixed runs keep the sum independent of the number of threads.
+const RUN: usize = 2048;
 
 /// For each node, the ascending nodes from itself on that it is coupled to.
 pub struct Pattern {
     starts: Vec<usize>,
     columns: Vec<u32>,
-}
-
-/// A dense matrix on some nodes. Row `c * nodes.len() + k` is component `c` of node `k`.
-pub struct Block {
-    pub nodes: Vec<u32>,
-    pub values: Mat<f64>,
+    pub(super) schedule: Schedule,
 }
 
 #[derive(Clone)]
@@ -59,23 +55,37 @@ impl Incidence {
 
 impl Pattern {
     pub fn new(nodes: usize, cliques: &[&[u32]]) -> Self {
-        let incidence = Incidence::new(nodes, cliques);
-        let row = |seen: &mut Vec<u32>, node: u32| {
-            let mut row = Vec::with_capacity(32);
-            for &clique in incidence.of(node) {
-                let fresh =
-                    |&other: &u32| other >= node && std::mem::replace(&mut seen[other as usize], node + 1) != node + 1;
-                row.extend(cliques[clique as usize].iter().copied().filter(fresh));
-            }
-            row.sort_unstable();
-            row
-        };
+        let (incidence, schedule) = rayon::join(|| Incidence::new(nodes, cliques), || Schedule::new(nodes, cliques));
         let share = nodes.div_ceil(4 * rayon::current_num_threads());
-        let rows: Vec<_> =
-            (0..nodes as u32).into_par_iter().with_min_len(share).map_init(|| vec![0; nodes], row).collect();
-        let mut starts = vec![0];
-        rows.iter().for_each(|row| starts.push(starts[starts.len() - 1] + row.len()));
-        Self { starts, columns: rows.concat() }
+        let rows = |first: usize| {
+            let (mut seen, mut ends, mut columns) = (vec![0; nodes], Vec::new(), Vec::new());
+            for node in first as u32..nodes.min(first + share) as u32 {
+                let (start, mut end) = (columns.len(), columns.len());
+                columns.resize(
+                    start + incidence.of(node).iter().map(|&clique| cliques[clique as usize].len()).sum::<usize>(),
+                    0,
+                );
+                for &clique in incidence.of(node) {
+                    // Written whether it is kept or not, since a branch here cannot be predicted.
+                    for &other in cliques[clique as usize] {
+                        columns[end] = other;
+                        end += usize::from(
+                            (std::mem::replace(&mut seen[other as usize], node + 1) != node + 1) & (other >= node),
+                        );
+                    }
+                }
+                columns.truncate(end);
+                columns[start..].sort_unstable();
+                ends.push(columns.len());
+            }
+            (ends, columns)
+        };
+        let mut pattern = Self { starts: vec![0], columns: Vec::new(), schedule };
+        for (ends, columns) in (0..nodes).into_par_iter().step_by(share).map(rows).collect::<Vec<_>>() {
+            pattern.starts.extend(ends.into_iter().map(|end| pattern.columns.len() + end));
+            pattern.columns.extend(columns);
+        }
+        pattern
     }
 
     pub fn nodes(&self) -> usize {
@@ -92,53 +102,15 @@ impl Pattern {
 }
 
 impl Matrix {
-    /// Sums the blocks of `count` items, which may also yield something for `collect`. Every sum runs in the order of
-    /// the items, so no bit depends on the number of threads.
-    pub fn assemble<T: Send + Sync>(
-        pattern: Arc<Pattern>,
-        width: usize,
-        count: usize,
-        item: impl Fn(usize) -> Result<(Block, T)> + Sync,
-        mut collect: impl FnMut(&[u32], T),
-    ) -> Result<Self> {
-        let area = width * width;
-        let mut values = vec![0.0; pattern.entries() * area];
-        let owners = rayon::current_num_threads();
-        let mut shares: Vec<Vec<&mut [f64]>> = (0..owners).map(|_| Vec::new()).collect();
-        let mut rest = &mut values[..];
-        for node in 0..pattern.nodes() {
-            let row;
-            (row, rest) = rest.split_at_mut(pattern.row(node).len() * area);
-            shares[node / RUN % owners].push(row);
-        }
-        for first in (0..count).step_by(BATCH * owners) {
-            let sorted = |number| {
-                let (block, extra) = item(number)?;
-                let mut order: Vec<usize> = (0..block.nodes.len()).collect();
-                order.sort_unstable_by_key(|&k| block.nodes[k]);
-                Ok((block, order, extra))
-            };
-            let batch: Vec<Result<_>> =
-                (first..count.min(first + BATCH * owners)).into_par_iter().map(sorted).collect();
-            let batch = batch.into_iter().collect::<Result<Vec<_>>>()?;
-            shares.par_iter_mut().enumerate().for_each(|(owner, rows)| {
-                for (block, order, _) in &batch {
-                    for place in 0..order.len() {
-                        let node = block.nodes[order[place]] as usize;
-                        if node / RUN % owners == owner {
-                            let row = &mut rows[node / RUN / owners * RUN + node % RUN];
-                            match width {
-                                1 => add_row::<1>(row, pattern.row(node), block, &order[place..]),
-                                2 => add_row::<2>(row, pattern.row(node), block, &order[place..]),
-                                _ => add_row::<3>(row, pattern.row(node), block, &order[place..]),
-                            }
-                        }
-                    }
-                }
-            });
-            batch.into_iter().for_each(|(block, _, extra)| collect(&block.nodes, extra));
-        }
-        Ok(Self { pattern, width, values })
+    pub(super) fn zeros(pattern: Arc<Pattern>, width: usize) -> Self {
+        // In parallel, since the first touch of memory is slow.
+        Self { values: rayon::iter::repeat_n(0.0, pattern.entries() * width * width).collect(), pattern, width }
+    }
+
+    /// Each node's blocks.
+    pub(super) fn rows_mut(&mut self) -> impl Iterator<Item = &mut [f64]> {
+        let (mut rest, area) = (&mut self.values[..], self.width * self.width);
+        self.pattern.starts.windows(2).filter_map(move |ends| rest.split_off_mut(..(ends[1] - ends[0]) * area))
     }
 
     pub fn size(&self) -> usize {
@@ -146,20 +118,23 @@ impl Matrix {
     }
 
     /// The nodes from `node` on that it is coupled to, each with its block.
+    #[inline(always)]
     pub fn row(&self, node: usize) -> impl Iterator<Item = (usize, &[f64])> {
         let area = self.width * self.width;
         let blocks = self.values[self.pattern.starts[node] * area..].chunks_exact(area);
         self.pattern.row(node).iter().map(|&column| column as usize).zip(blocks)
     }
 
-    pub fn diagonal(&self, unknown: usize) -> f64 {
-        self.values[self.pattern.starts[unknown / self.width] * self.width * self.width
-            + unknown % self.width * (self.width + 1)]
-    }
-
     /// Twice the energy that a vector would have if the matrix were its diagonal: the scale of round-off in its energy.
     pub fn diagonal_energy(&self, vector: &[f64]) -> f64 {
-        vector.iter().enumerate().map(|(k, x)| self.diagonal(k) * x * x).sum()
+        let of_node = |(values, start): (&[f64], &usize)| {
+            let diagonal = self.values[start * self.width * self.width..].iter().step_by(self.width + 1);
+            values.iter().zip(diagonal).map(|(x, entry)| entry * x * x).sum::<f64>()
+        };
+        let of_run =
+            |(values, starts): (&[f64], &[usize])| values.chunks_exact(self.width).zip(starts).map(of_node).sum();
+        let runs = vector.par_chunks(RUN * self.width).zip(self.pattern.starts.par_chunks(RUN));
+        runs.map(of_run).collect::<Vec<f64>>().iter().sum()
     }
 
     /// This matrix plus a multiple of another on the same pattern.
@@ -169,53 +144,71 @@ impl Matrix {
     }
 
     pub fn times(&self, vectors: MatRef<f64>) -> Mat<f64> {
-        let mut result = Mat::zeros(self.size(), vectors.ncols());
-        result.par_col_iter_mut().zip(vectors.par_col_iter()).for_each(|(mut column, vector)| {
-            let vector: Vec<f64> = vector.iter().copied().collect();
-            let sum = match self.width {
-                1 => self.times_vector::<1>(&vector),
-                2 => self.times_vector::<2>(&vector),
-                _ => self.times_vector::<3>(&vector),
+        if vectors.ncols() == 1 {
+            self.times_by(pulp::Scalar, vectors)
+        } else {
+            arch().dispatch(Product(self, vectors))
+        }
+    }
+
+    /// Takes as many vectors at a time as there are lanes, since reading the matrix costs more than the arithmetic.
+    fn times_by<S: Simd>(&self, simd: S, vectors: MatRef<f64>) -> Mat<f64> {
+        let (mut result, nodes) = (Mat::zeros(self.size(), vectors.ncols()), self.pattern.nodes());
+        let groups = result.par_col_chunks_mut(S::F64_LANES).zip(vectors.par_col_chunks(S::F64_LANES));
+        groups.for_each(|(mut result, vectors)| {
+            let row =
+                |i: usize| Lanes::from_fn(simd, |lane| if lane < vectors.ncols() { vectors[(i, lane)] } else { 0.0 });
+            let vectors: Vec<_> = (0..self.size()).map(row).collect();
+            let part = |rows| match self.width {
+                1 => self.rows_times::<S, 1>(simd, rows, &vectors),
+                2 => self.rows_times::<S, 2>(simd, rows, &vectors),
+                _ => self.rows_times::<S, 3>(simd, rows, &vectors),
             };
-            column.copy_from(faer::ColRef::from_slice(&sum));
+            let (first, second) = rayon::join(|| part(0..nodes / 2), || part(nodes / 2..nodes));
+            for (i, (first, second)) in first.iter().zip(&second).enumerate() {
+                (0..result.ncols()).for_each(|lane| result[(i, lane)] = first.entries()[lane] + second.entries()[lane]);
+            }
         });
         result
     }
 
-    fn times_vector<const W: usize>(&self, vector: &[f64]) -> Vec<f64> {
-        let (vector, mut sums) = (vector.as_chunks::<W>().0, vec![[0.0; W]; self.pattern.nodes()]);
-        for node in 0..self.pattern.nodes() {
-            let mut own = sums[node];
-            for (column, block) in self.row(node) {
-                let block = &block.as_chunks::<W>().0[..W];
-                for c in 0..W {
-                    for d in 0..W {
-                        own[c] += block[c][d] * vector[column][d];
-                        sums[column][d] += block[c][d] * vector[node][c];
+    /// The product with the entries in these rows and their mirror images.
+    fn rows_times<S: Simd, const W: usize>(&self, simd: S, rows: Range<usize>, vectors: &[Lanes<S>]) -> Vec<Lanes<S>> {
+        with_lanes(
+            simd,
+            #[inline(always)]
+            || {
+                let (vectors, mut sums) =
+                    (vectors.as_chunks::<W>().0, vec![[Lanes::splat(simd, 0.0); W]; self.pattern.nodes()]);
+                for node in rows {
+                    let (mut own, here) = (sums[node], vectors[node]);
+                    for (column, block) in self.row(node) {
+                        let (block, there, mut mirrored) =
+                            (&block.as_chunks::<W>().0[..W], vectors[column], sums[column]);
+                        for c in 0..W {
+                            for d in 0..W {
+                                let entry = Lanes::splat(simd, block[c][d]);
+                                (own[c], mirrored[d]) =
+                                    (own[c].plus(entry, there[d]), mirrored[d].plus(entry, here[c]));
+                            }
+                        }
+                        sums[column] = mirrored;
                     }
+                    // This also undoes the second count of the diagonal block.
+                    sums[node] = own;
                 }
-            }
-            // This also undoes the second count of the diagonal block.
-            sums[node] = own;
-        }
-        sums.into_flattened()
+                sums.into_flattened()
+            },
+        )
     }
 }
 
-/// Adds the row of the first of a block's nodes in `order`, which ascend, to that row of a matrix.
-fn add_row<const W: usize>(row: &mut [f64], columns: &[u32], block: &Block, order: &[usize]) {
-    let count = block.nodes.len();
-    let sources: [&[f64]; W] = std::array::from_fn(|c| block.values.col_as_slice(c * count + order[0]));
-    let mut place = 0;
-    for &k in order {
-        while columns[place] != block.nodes[k] {
-            place += 1;
-        }
-        let target = &mut row[place * W * W..][..W * W];
-        for c in 0..W {
-            for d in 0..W {
-                target[c * W + d] += sources[c][d * count + k];
-            }
-        }
+struct Product<'a>(&'a Matrix, MatRef<'a, f64>);
+
+impl WithSimd for Product<'_> {
+    type Output = Mat<f64>;
+
+    fn with_simd<S: Simd>(self, simd: S) -> Mat<f64> {
+        self.0.times_by(simd, self.1)
     }
 }

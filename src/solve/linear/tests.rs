@@ -1,6 +1,7 @@
 use super::*;
 use crate::spline::Vec2;
 use faer::Mat;
+use std::borrow::Cow;
 use std::sync::Arc;
 
 /// Random element matrices on a grid of nodes that is dealt out to three faces.
@@ -22,9 +23,9 @@ fn random_system(side: u32, width: usize, seed: u64) -> (Structure, Matrix) {
     let block = |k: usize| {
         let mut random = fastrand::Rng::with_seed(seed + k as u64);
         let values = gram(Mat::from_fn(9 * width, 9 * width, |_, _| random.f64() - 0.5).as_ref());
-        Ok((Block { nodes: cliques[k].clone(), values }, ()))
+        Ok(Some((Block { nodes: Cow::Borrowed(&cliques[k]), values: Cow::Owned(values), loads: Mat::new() }, ())))
     };
-    (Structure::new(&tree, &pattern), Matrix::assemble(pattern, width, cliques.len(), block, |_, ()| ()).unwrap())
+    (Structure::new(&tree, &pattern, width), assemble(&pattern, (width, 0), block).unwrap().matrix)
 }
 
 #[test]
@@ -34,6 +35,47 @@ fn the_factor_inverts_the_matrix() {
         let wanted = Mat::from_fn(matrix.size(), 2, |i, j| ((i * (j + 3)) % 7) as f64);
         let found = structure.factor(&matrix, &|| false).unwrap().apply(matrix.times(wanted.as_ref()));
         assert!((found - wanted).norm_max() < 1e-10);
+    }
+}
+
+/// Cliques that all hold node 0, as at a pole.
+fn fan(count: u32, size: u32) -> (Vec<Vec<u32>>, Arc<Pattern>) {
+    let cliques: Vec<Vec<u32>> = (0..count).map(|k| (k + 1..k + size).chain([0]).collect()).collect();
+    let pattern = Pattern::new((count + size - 1) as usize, &cliques.iter().map(Vec::as_slice).collect::<Vec<_>>());
+    (cliques, Arc::new(pattern))
+}
+
+#[test]
+fn every_block_is_added_once_even_where_all_share_a_node() {
+    let (cliques, pattern) = fan(500, 3);
+    let block = |k: usize| {
+        let (values, loads) = (Cow::Owned(Mat::full(3, 3, 1.0)), Mat::from_fn(3, 2, |_, column| (k * column) as f64));
+        Ok(Some((Block { nodes: Cow::Borrowed(&cliques[k]), values, loads }, k)))
+    };
+    let Assembled { matrix, loads, mut extras } = assemble(&pattern, (1, 2), block).unwrap();
+    extras.sort_unstable();
+    assert!(extras.into_iter().eq(0..500));
+    let sums = matrix.times(Mat::full(502, 1, 1.0).as_ref());
+    assert_eq!([sums[(0, 0)], sums[(1, 0)], sums[(9, 0)]], [1500.0, 3.0, 6.0]);
+    assert_eq!([loads[(0, 0)], loads[(0, 1)], loads[(9, 1)]], [0.0, 250.0 * 499.0, 15.0]);
+}
+
+#[test]
+fn fronts_of_many_strips_are_factored_and_solved_for_one_column_or_many() {
+    // The first front has two strips of pivots and three of update, and its rows are shared out.
+    let (cliques, pattern) = fan(2, 230);
+    let leaf = |pivots| dissection::Tree { pivots, parts: None };
+    let tree = dissection::Tree { pivots: 75..231, parts: Some(Box::new([leaf(0..75), leaf(75..75)])) };
+    let block = |k: usize| {
+        let mut random = fastrand::Rng::with_seed(k as u64);
+        let values = gram(Mat::from_fn(690, 900, |_, _| random.f64() - 0.5).as_ref());
+        Ok(Some((Block { nodes: Cow::Borrowed(&cliques[k]), values: Cow::Owned(values), loads: Mat::new() }, ())))
+    };
+    let (structure, matrix) = (Structure::new(&tree, &pattern, 3), assemble(&pattern, (3, 0), block).unwrap().matrix);
+    let factor = structure.factor(&matrix, &|| false).unwrap();
+    for columns in [1, 11] {
+        let wanted = Mat::from_fn(matrix.size(), columns, |i, j| ((i * (j + 3)) % 7) as f64);
+        assert!((factor.apply(matrix.times(wanted.as_ref())) - wanted).norm_max() < 1e-10);
     }
 }
 

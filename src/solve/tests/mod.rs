@@ -2,6 +2,7 @@
 
 mod invariance;
 mod joints;
+mod kernels;
 mod loads;
 mod refusals;
 mod spectra;

@@ -1,0 +1,106 @@
+//! Results as VTK XML files, for ParaView and its like.
+
+mod array;
+mod document;
+
+use crate::error::Result;
+use crate::results::{Fields, ModeShape, Picture, Shape};
+use array::Array;
+use document::{Geometry, Primitive};
+use rayon::prelude::*;
+
+/// Makes an array when called.
+type Job<'a> = &'a (dyn Fn() -> Array + Sync);
+
+fn made(jobs: &[Job]) -> Vec<Array> {
+    jobs.par_iter().with_max_len(1).map(|job| job()).collect()
+}
+
+/// A shape's triangles, encoded once for all the fields on them.
+pub struct Grid<'a> {
+    shape: &'a Shape,
+    geometry: Geometry,
+    normals: Array,
+    /// Each triangle's face, element and level.
+    cells: Vec<Array>,
+}
+
+impl<'a> Grid<'a> {
+    pub fn new(shape: &'a Shape) -> Self {
+        let (geometry, cells) = rayon::join(
+            || Geometry::new(&shape.points, &shape.triangles, Primitive::Triangle),
+            || cell_data(shape, &shape.triangle_cells, true),
+        );
+        Self { shape, geometry, normals: Array::normals("normal", &shape.normals), cells }
+    }
+
+    /// The bare model.
+    pub fn model(&self) -> Result<Vec<u8>> {
+        self.geometry.document(&[&self.normals], &[&self.cells[0], &self.cells[2]])
+    }
+
+    pub fn case(&self, fields: &Fields, is_poisson: bool) -> Result<Vec<u8>> {
+        let stress = |name, layer: usize| Array::scalars(name, fields.von_mises.iter().map(|layers| layers[layer]));
+        let highest = || fields.von_mises.iter().map(|&[top, middle, bottom]| top.max(middle).max(bottom));
+        let jobs: &[Job] = if is_poisson {
+            &[&|| Array::scalars("value", fields.displacement.iter().map(|value| value[0])), &|| stress("flux", 1)]
+        } else {
+            &[
+                &|| Array::vectors("displacement", &fields.displacement),
+                &|| Array::scalars("von_mises", highest()),
+                &|| stress("von_mises_top", 0),
+                &|| stress("von_mises_middle", 1),
+                &|| stress("von_mises_bottom", 2),
+                &|| Array::tensors("membrane_force", &fields.membrane_force),
+                &|| Array::tensors("moment", &fields.moment),
+            ]
+        };
+        self.with(&made(jobs), &fields.error)
+    }
+
+    pub fn mode(&self, mode: &ModeShape) -> Result<Vec<u8>> {
+        self.with(&[Array::vectors("displacement", &mode.displacement)], &mode.error)
+    }
+
+    fn with(&self, on_points: &[Array], errors: &[f32]) -> Result<Vec<u8>> {
+        let error = Array::scalars("error", self.shape.triangle_cells.iter().map(|&owner| errors[owner as usize]));
+        let on_points: Vec<&Array> = on_points.iter().chain([&self.normals]).collect();
+        self.geometry.document(&on_points, &[&self.cells[0], &self.cells[1], &error, &self.cells[2]])
+    }
+}
+
+/// The outlines of the elements, which the triangles of a grid do not show, with each displacement to warp them by.
+pub fn mesh_lines(picture: &Picture, is_poisson: bool) -> Result<Vec<u8>> {
+    let shape = &picture.shape;
+    let (mut used, mut numbers) = (Vec::new(), vec![u32::MAX; shape.points.len()]);
+    let mut number = |point: u32| {
+        if numbers[point as usize] == u32::MAX {
+            numbers[point as usize] = used.len() as u32;
+            used.push(point as usize);
+        }
+        numbers[point as usize]
+    };
+    let lines: Vec<[u32; 2]> = shape.lines.iter().map(|&[start, end]| [number(start), number(end)]).collect();
+    let on_lines = |name: &str, values: &[[f32; 3]]| {
+        Array::vectors(name, &used.iter().map(|&point| values[point]).collect::<Vec<_>>())
+    };
+    let cases = picture.cases.iter().filter(|_| !is_poisson).map(|case| on_lines(&case.name, &case.displacement));
+    let modes = picture.modes.iter().map(|mode| on_lines(&format!("mode {}", mode.number), &mode.displacement));
+    let on_points: Vec<Array> = cases.chain(modes).collect();
+    let points: Vec<_> = used.iter().map(|&point| shape.points[point]).collect();
+    let (geometry, cells) =
+        rayon::join(|| Geometry::new(&points, &lines, Primitive::Line), || cell_data(shape, &shape.line_cells, false));
+    geometry.document(&on_points.iter().collect::<Vec<_>>(), &cells.iter().collect::<Vec<_>>())
+}
+
+/// For each triangle or line, the face, the number if asked for, and the level of the element that `owners` names.
+fn cell_data(shape: &Shape, owners: &[u32], numbered: bool) -> Vec<Array> {
+    let cells = || owners.iter().map(|&owner| shape.cells[owner as usize]);
+    let faces = Array::scalars("face", cells().map(|cell| cell.face + 1));
+    let numbers = numbered.then(|| Array::scalars("element", owners.iter().copied()));
+    [faces]
+        .into_iter()
+        .chain(numbers)
+        .chain([Array::scalars("level", cells().map(|cell| u32::from(cell.level)))])
+        .collect()
+}

@@ -1,0 +1,45 @@
+//! Strains as data, so that one kernel serves every weak form.
+
+use super::point::along;
+use super::{Row, SurfacePoint};
+use crate::spline::Vec3;
+
+/// The most strains that a weak form has.
+pub const MOST_STRAINS: usize = 6;
+
+/// A component of the field: along the point's two tangent axes, its normal, or the global x.
+#[derive(Clone, Copy)]
+pub enum Direction {
+    A,
+    B,
+    Normal,
+    X,
+}
+
+/// A first or second covariant derivative along the point's tangent axes.
+#[derive(Clone, Copy)]
+pub enum Derivative {
+    A,
+    B,
+    AA,
+    AB,
+    BB,
+}
+
+pub type Term = (Direction, Derivative);
+
+/// The sum of two terms, each with its factor. The squares of a form's strains sum to twice the energy per area.
+#[derive(Clone, Copy)]
+pub struct Strain(pub [(f64, Term); 2]);
+
+impl Strain {
+    pub fn row(&self, at: &SurfacePoint<6>) -> Row<6> {
+        let [a, b] = at.axes;
+        let directions = [a, b, at.normal, Vec3::x()];
+        let stencils = [at.d(a), at.d(b), at.dd(a, a), at.dd(a, b), at.dd(b, b)];
+        let row = |&(factor, (direction, derivative)): &(f64, Term)| {
+            along(directions[direction as usize] * factor, stencils[derivative as usize])
+        };
+        self.0.iter().map(row).sum()
+    }
+}

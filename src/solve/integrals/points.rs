@@ -1,0 +1,258 @@
+//! All quadrature points of a piece, and the tables of functions on them.
+
+use super::batch::Batch;
+use super::table::Table;
+use super::{Integrals, Place, Quadrature};
+use crate::lanes::{Lanes, with_lanes};
+use crate::mesh::WideBasis;
+use crate::physics::{MOST_STRAINS, Strain};
+use crate::solve::linear::mirror;
+use crate::spline::Vec3;
+use faer::Mat;
+use pulp::Simd;
+use std::ops::Range;
+
+/// Strains are tabled for this many points at a time, so that they stay in cache.
+const CHUNK: usize = 40;
+
+pub struct Points<'a, S: Simd> {
+    simd: S,
+    quadrature: Quadrature<'a>,
+    strains: &'a [Strain],
+    batches: Vec<Batch<S>>,
+    /// For each batch, unless the cell's splines are the test functions.
+    tests: Vec<WideBasis<S>>,
+}
+
+impl<'a, S: Simd> Points<'a, S> {
+    #[inline(always)]
+    pub fn new(simd: S, quadrature: Quadrature<'a>) -> Self {
+        let strains = &quadrature.sections.sheet(quadrature.piece.face()).strains[..];
+        let count = quadrature.rule.len().div_ceil(S::F64_LANES);
+        let (mut batches, mut tests) = (Vec::with_capacity(count), Vec::new());
+        for samples in quadrature.rule.chunks(S::F64_LANES) {
+            batches.push(Batch::new(simd, &quadrature, strains, samples));
+            if let Some(spans) = quadrature.tests {
+                tests.push(WideBasis::new(simd, spans, samples));
+            }
+        }
+        Self { simd, quadrature, strains, batches, tests }
+    }
+
+    #[inline(always)]
+    fn basis(&self, batch: usize) -> &WideBasis<S> {
+        self.tests.get(batch).unwrap_or(&self.batches[batch].splines)
+    }
+
+    fn functions(&self) -> usize {
+        self.basis(0).len()
+    }
+
+    fn components(&self) -> &[usize] {
+        &self.quadrature.sections.components
+    }
+
+    fn split<'f>(&self, fields: &'f [Vec3]) -> std::slice::ChunksExact<'f, Vec3> {
+        fields.chunks_exact(self.quadrature.piece.cell.net.len())
+    }
+
+    fn chunks(&self) -> impl Iterator<Item = Range<usize>> {
+        let (count, step) = (self.batches.len(), CHUNK / S::F64_LANES);
+        (0..count).step_by(step).map(move |first| first..count.min(first + step))
+    }
+
+    fn test_strains(&self, chunk: Range<usize>) -> Table<S> {
+        match (self.components(), self.strains) {
+            (&[x], &[a, b]) => self.tabled(chunk, [x], &[a, b]),
+            (&[x, y], &[a, b, c]) => self.tabled(chunk, [x, y], &[a, b, c]),
+            (_, strains) => {
+                self.tabled::<3, MOST_STRAINS>(chunk, [0, 1, 2], strains.try_into().expect("all else is a shell"))
+            }
+        }
+    }
+
+    /// With the numbers of components and of strains known, the loops over them are unrolled.
+    fn tabled<const W: usize, const R: usize>(
+        &self,
+        chunk: Range<usize>,
+        axes: [usize; W],
+        strains: &[Strain; R],
+    ) -> Table<S> {
+        let (functions, mut taken) = (self.functions(), [[0; 2]; R]);
+        for r in 0..R {
+            taken[r] = strains[r].0.map(|(_, (_, derivative))| derivative as usize);
+        }
+        with_lanes(
+            self.simd,
+            #[inline(always)]
+            || {
+                let mut table = Table::zeros(self.simd, W * functions, chunk.len() * R);
+                for (k, number) in chunk.enumerate() {
+                    let (Batch { frame, arms, .. }, basis) = (&self.batches[number], self.basis(number));
+                    let arms = &arms[..R];
+                    for (function, at) in basis.pairs().enumerate() {
+                        let found = frame.derivatives(&basis.jet_of(at));
+                        let mut terms = [[found[0]; 2]; R];
+                        for r in 0..R {
+                            terms[r] = [found[taken[r][0]], found[taken[r][1]]];
+                        }
+                        for c in 0..W {
+                            let run = table.run::<R>(c * functions + function, k);
+                            for r in 0..R {
+                                run[r] = (arms[r][0][axes[c]] * terms[r][0]).plus(arms[r][1][axes[c]], terms[r][1]);
+                            }
+                        }
+                    }
+                }
+                table
+            },
+        )
+    }
+
+    /// Also adds twice each field's energy to `energies`.
+    fn field_strains(&self, chunk: Range<usize>, fields: &[Vec3], energies: &mut [f64]) -> Table<S> {
+        with_lanes(
+            self.simd,
+            #[inline(always)]
+            || {
+                let mut table = Table::zeros(self.simd, energies.len(), chunk.len() * self.strains.len());
+                for (column, field) in self.split(fields).enumerate() {
+                    let zero = Lanes::splat(self.simd, 0.0);
+                    let mut energy = zero;
+                    for (k, Batch { splines, frame, arms, .. }) in self.batches[chunk.clone()].iter().enumerate() {
+                        let [x, y, z] = &splines.jets(field);
+                        let found = [frame.derivatives(x), frame.derivatives(y), frame.derivatives(z)];
+                        for (r, (Strain(terms), arms)) in self.strains.iter().zip(arms).enumerate() {
+                            let mut strain = zero;
+                            for t in 0..2 {
+                                for axis in 0..3 {
+                                    strain = strain.plus(arms[t][axis], found[axis][terms[t].1.1 as usize]);
+                                }
+                            }
+                            table.set(column, k * self.strains.len() + r, strain);
+                            energy = energy.plus(strain, strain);
+                        }
+                    }
+                    energies[column] += energy.sum();
+                }
+                table
+            },
+        )
+    }
+
+    fn test_values(&self) -> Table<S> {
+        with_lanes(
+            self.simd,
+            #[inline(always)]
+            || {
+                let mut table = Table::zeros(self.simd, self.functions(), self.batches.len());
+                for (k, batch) in self.batches.iter().enumerate() {
+                    for (function, at) in self.basis(k).pairs().enumerate() {
+                        table.set(function, k, self.basis(k).jet_of(at)[0] * batch.root);
+                    }
+                }
+                table
+            },
+        )
+    }
+
+    /// The products of the test functions with vectors, whose components `vector` gives by column and batch.
+    #[inline(always)]
+    fn tested(&self, columns: usize, vector: impl Fn(usize, usize) -> [Lanes<S>; 3]) -> Mat<f64> {
+        let (functions, width) = (self.functions(), self.components().len());
+        let mut table = Table::zeros(self.simd, width * columns, self.batches.len());
+        with_lanes(
+            self.simd,
+            #[inline(always)]
+            || {
+                for column in 0..columns {
+                    for k in 0..self.batches.len() {
+                        let vector = vector(column, k);
+                        for (c, &axis) in self.components().iter().enumerate() {
+                            table.set(column * width + c, k, vector[axis]);
+                        }
+                    }
+                }
+            },
+        );
+        let (mut products, mut stacked) =
+            (Mat::zeros(functions, width * columns), Mat::zeros(width * functions, columns));
+        self.test_values().add_products(&table, &mut products);
+        for k in 0..width * columns {
+            stacked.col_as_slice_mut(k / width)[k % width * functions..][..functions]
+                .copy_from_slice(products.col_as_slice(k));
+        }
+        stacked
+    }
+}
+
+impl<S: Simd> Integrals for Points<'_, S> {
+    fn stiffness(&self) -> Mat<f64> {
+        let size = self.components().len() * self.functions();
+        let mut sums = Mat::zeros(size, size);
+        self.chunks().for_each(|chunk| self.test_strains(chunk).add_squares(&mut sums));
+        mirror(&mut sums);
+        sums
+    }
+
+    fn resistance(&self, fields: &[Vec3]) -> (Mat<f64>, Vec<f64>) {
+        let mut energies = vec![0.0; self.split(fields).len()];
+        let mut forces = Mat::zeros(self.components().len() * self.functions(), energies.len());
+        for chunk in self.chunks() {
+            self.test_strains(chunk.clone())
+                .add_products(&self.field_strains(chunk, fields, &mut energies), &mut forces);
+        }
+        (forces, energies)
+    }
+
+    fn overlaps(&self) -> Mat<f64> {
+        let mut sums = Mat::zeros(self.functions(), self.functions());
+        self.test_values().add_squares(&mut sums);
+        mirror(&mut sums);
+        sums
+    }
+
+    fn projections(&self, fields: &[Vec3]) -> Mat<f64> {
+        let splines = self.quadrature.piece.cell.net.len();
+        self.tested(
+            fields.len() / splines,
+            #[inline(always)]
+            |column, k| {
+                let (batch, field) = (&self.batches[k], &fields[column * splines..][..splines]);
+                let [x, y, z] = batch.splines.jets(field);
+                [x[0] * batch.root, y[0] * batch.root, z[0] * batch.root]
+            },
+        )
+    }
+
+    fn places(&self) -> Vec<Place> {
+        let place = |point: usize| {
+            let (batch, lane) = (&self.batches[point / S::F64_LANES], point % S::F64_LANES);
+            let vector = |lanes: &[Lanes<S>; 3]| Vec3::from_fn(|axis, _| lanes[axis].entries()[lane]);
+            Place {
+                position: vector(&batch.frame.position) + self.quadrature.piece.grid.origin(),
+                normal: vector(batch.frame.normal()),
+                area: batch.area.entries()[lane],
+            }
+        };
+        (0..self.quadrature.rule.len()).map(place).collect()
+    }
+
+    fn loads(&self, forces: &[Vec3]) -> Mat<f64> {
+        let points = self.quadrature.rule.len();
+        self.tested(
+            forces.len() / points,
+            #[inline(always)]
+            |column, k| {
+                let (forces, root) =
+                    (&forces[column * points..][k * S::F64_LANES..points], self.batches[k].area.sqrt());
+                let mut vector = [root; 3];
+                for axis in 0..3 {
+                    vector[axis] =
+                        root * Lanes::from_fn(self.simd, |lane| forces.get(lane).map_or(0.0, |force| force[axis]));
+                }
+                vector
+            },
+        )
+    }
+}

@@ -74,9 +74,13 @@ class Bench:
 
     def ours(self, script: str, *words: object, **parameters: object) -> Job:
         settings = [word for name, value in parameters.items() for word in ("--set", f"{name}={value}")]
-        out = self.scratch / "out"
-        command = [self.program, "run", HERE / f"{script}.rhai", "--out", out, "--quiet", *words, *settings]
-        return lambda: timed(*command, result=out / "summary.json")
+        command = [self.program, "run", HERE / f"{script}.rhai", "--quiet", *words, *settings]
+
+        def job() -> Run:
+            with tempfile.TemporaryDirectory(dir=self.scratch) as out:
+                return timed(*command, "--out", out, result=Path(out) / "summary.json")
+
+        return job
 
     @staticmethod
     def peer(script: str, *words: object) -> Job:
@@ -90,11 +94,12 @@ class Bench:
     def pillar(self) -> None:
         spot = ["--pin", "outer", "--spot", "18.393,55.227,528,10,0,-1000,0"]
         peer = self.peer("gmsh_calculix.py", *PILLAR, "--size", 12, "--per-turn", 0, *spot)
-        ours, theirs = self.in_turn(self.ours("pillar", tolerance=0.1), peer)
+        ours, theirs = self.in_turn(self.ours("pillar", tolerance=0.05), peer)
         found = [ours.data["cases"]["push"]["max_displacement"]["value"], theirs.data["max_displacement"]]
         compare("B-pillar, Gmsh and CalculiX", ours, theirs)
         row("  its solving alone", f"{theirs.data['seconds']['solve'] / ours.seconds:.1f} times ours")
         row("  peak displacement off by", " and ".join(f"{abs(x / PILLAR_DISPLACEMENT - 1):.2%}" for x in found))
+        phases(ours)
 
     def modes(self) -> None:
         peer = self.peer("gmsh_calculix.py", *PILLAR, "--size", 6, "--per-turn", 0, "--pin", "none", "--modes", 11)
@@ -107,6 +112,12 @@ class Bench:
         ours, theirs = self.in_turn(self.ours("roof", spans=128), self.peer("kratos_roof.py", "--spans", 128))
         compare("roof 128 x 128, Kratos", ours, theirs)
         phases(ours)
+        # Right after another run of ours, memory is quickest to get, and the factorisation's share is least.
+        (again,) = self.in_turn(self.ours("roof", spans=128), repeats=5 * self.repeats)
+        row("  in runs back to back", cost(again))
+        phases(again)
+        for name, run in [("after the peer", ours), ("back to back", again)]:
+            row(f"  all else over ordering and factorisation, {name}", f"{run.seconds / factoring(run) - 1:.2f}")
 
     def hole(self) -> None:
         model = self.scratch / "roof.igs"
@@ -117,6 +128,7 @@ class Bench:
         right, found = (run.data["cases"]["dead"]["probes"]["edge"]["displacement"][2] for run in (fine, ours))
         compare("roof with a hole, Kratos", ours, theirs)
         row("  off a far finer run by", " and ".join(f"{abs(x / right - 1):.1e}" for x in (found, theirs.data["uz"])))
+        phases(ours)
 
     def large(self) -> None:
         peer = self.peer("kratos_roof.py", "--spans", 256)
@@ -136,7 +148,8 @@ class Bench:
 
     def threads(self) -> None:
         for name, script, parameters in [("roof 256 x 256", "roof", {"spans": 256}), ("B-pillar", "pillar", {})]:
-            one, two = self.in_turn(*(self.ours(script, "--threads", count, **parameters) for count in (1, 2)))
+            jobs = [self.ours(script, "--threads", count, **parameters) for count in (1, 2)]
+            one, two = self.in_turn(*jobs, repeats=3 * self.repeats)
             energies = [next(iter(run.data["cases"].values()))["strain_energy"] for run in (one, two)]
             change = abs(energies[0] / energies[1] - 1)
             row(f"two threads against one, {name}", f"{one.seconds / two.seconds:.2f}; energies differ by {change:.0e}")

@@ -34,6 +34,16 @@ pub struct Lanes<S: Simd>(S::f64s, S);
 
 impl<S: Simd> Lanes<S> {
     #[inline(always)]
+    pub fn new(simd: S, register: S::f64s) -> Self {
+        Self(register, simd)
+    }
+
+    #[inline(always)]
+    pub fn register(self) -> S::f64s {
+        self.0
+    }
+
+    #[inline(always)]
     pub fn splat(simd: S, value: f64) -> Self {
         Self(simd.splat_f64s(value), simd)
     }

@@ -15,7 +15,7 @@ use nalgebra::SVector;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Keeps every cell index within 32 bits.
 pub const DEEPEST_LEVEL: u8 = 18;
@@ -47,6 +47,8 @@ pub struct Fragment {
     pub middle: [Vec3; 3],
     /// The length in space of the cell's longer side, taken there.
     pub size: f64,
+    /// Keeps [`super::Piece::refuge`].
+    pub(super) refuge: OnceLock<Option<Vec2>>,
 }
 
 #[derive(Debug)]
@@ -212,7 +214,17 @@ impl Grid {
             cut_rule.as_ref().map_or(bounds.size().product(), |rule| rule.iter().map(|sample| sample.weight).sum());
         let (middle, extent) = (cell.tangents(bounds.centre()), cell.rectangle().size());
         let size = (middle[1].norm() * extent.x).max(middle[2].norm() * extent.y);
-        (area > 0.0).then_some(Fragment { cell: 0, parent, tiles, bounds, area, cut_rule, middle, size })
+        (area > 0.0).then_some(Fragment {
+            cell: 0,
+            parent,
+            tiles,
+            bounds,
+            area,
+            cut_rule,
+            middle,
+            size,
+            refuge: OnceLock::new(),
+        })
     }
 
     /// Splits leaf cells in four.

@@ -135,9 +135,11 @@ impl<'a> Piece<'a> {
         self.corners().find(|&(uv, regularity)| regularity < 5.0 * DEGENERATE && !is_sound(uv)).map(|corner| corner.0)
     }
 
-    /// The corner at which the area element is largest.
-    pub fn soundest_corner(&self) -> Vec2 {
-        self.corners().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(self.fragment.bounds.centre(), |corner| corner.0)
+    /// If there is such a corner, the one at which the area element is largest: the only place whose stress means
+    /// something.
+    pub fn refuge(&self) -> Option<Vec2> {
+        let soundest = |_| self.corners().max_by(|a, b| a.1.total_cmp(&b.1)).map(|corner| corner.0);
+        *self.fragment.refuge.get_or_init(|| self.degenerate_corner().and_then(soundest))
     }
 
     /// `uv`, or a point nearer the middle if the surface has no tangent plane there, as at a pole.

@@ -15,7 +15,7 @@ mod tests;
 pub use point::{EdgeFrame, SurfacePoint, along};
 pub use quotient::Quotient;
 pub use shell::{bending_across, shear_jump};
-pub use strain::{Derivative, Direction, MOST_STRAINS, Strain, Term};
+pub use strain::{Derivative, Direction, Strain, Term};
 
 use crate::spline::Vec3;
 use crate::study::{Physics, Substance};

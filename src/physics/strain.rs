@@ -4,9 +4,6 @@ use super::point::along;
 use super::{Row, SurfacePoint};
 use crate::spline::Vec3;
 
-/// The most strains that a weak form has.
-pub const MOST_STRAINS: usize = 6;
-
 /// A component of the field: along the point's two tangent axes, its normal, or the global x.
 #[derive(Clone, Copy)]
 pub enum Direction {

@@ -10,7 +10,6 @@ use crate::spline::{Vec2, Vec3};
 use faer::Mat;
 use nalgebra::Matrix3;
 use rayon::prelude::*;
-use std::cell::OnceCell;
 
 /// An element that fills less of its cell than this shows a neighbour's stress, continued.
 const SPECK: f64 = 0.01;
@@ -53,8 +52,6 @@ pub struct Gauge<'a> {
     coefficients: Vec<Vec3>,
     stand_in: Option<Box<Gauge<'a>>>,
     usual_area: f64,
-    /// On a degenerate element, the one place whose stress means something.
-    refuge: OnceCell<Option<Vec2>>,
 }
 
 /// Stress in the global axes, with "top" on the side of the face's normal.
@@ -106,7 +103,6 @@ impl<'a> Solutions<'a> {
                 coefficients: self.local(element, column),
                 stand_in: None,
                 usual_area: piece.area_element().norm(),
-                refuge: OnceCell::new(),
             }
         };
         let own = plain(element);
@@ -146,8 +142,7 @@ impl Gauge<'_> {
         if let Some(stand_in) = &self.stand_in {
             return stand_in.stress(uv);
         }
-        let refuge = self.refuge.get_or_init(|| self.piece.degenerate_corner().map(|_| self.piece.soundest_corner()));
-        let (mut at, mut field) = self.jets(refuge.unwrap_or(uv));
+        let (mut at, mut field) = self.jets(self.piece.refuge().unwrap_or(uv));
         if at.area < NEAR_POLE * self.usual_area {
             (at, field) = self.jets(self.piece.pulled_in(uv, SOUND));
         }

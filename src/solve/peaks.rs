@@ -1,6 +1,7 @@
 //! The highest values of a field, searched for over whole elements, their edges included.
 
 use super::field::{Gauge, Solutions};
+use super::ties::Stage;
 use crate::results::Peak;
 use crate::spline::{Vec2, Vec3};
 use rayon::prelude::*;
@@ -15,12 +16,15 @@ pub struct Summit {
     pub element: usize,
     pub face: usize,
     pub uv: Vec2,
-    pub point: Vec3,
 }
 
 impl Summit {
-    pub fn peak(&self) -> Peak {
-        Peak { value: self.value.max(0.0), at: self.point.into(), face: self.face + 1 }
+    pub fn point(&self, stage: &Stage) -> Vec3 {
+        stage.piece(self.element).position(self.uv)
+    }
+
+    pub fn peak(&self, stage: &Stage) -> Peak {
+        Peak { value: self.value.max(0.0), at: self.point(stage).into(), face: self.face + 1 }
     }
 }
 
@@ -79,6 +83,6 @@ impl<Q: Fn(&Gauge, Vec2) -> f64 + Sync> Search<'_, Q> {
                 best = (top.0, top.1);
             }
         }
-        Summit { value: best.0, element, face: piece.face(), uv: best.1, point: piece.position(best.1) }
+        Summit { value: best.0, element, face: piece.face(), uv: best.1 }
     }
 }

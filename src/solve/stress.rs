@@ -8,6 +8,7 @@ use super::ties::Stage;
 use crate::results::{HotSpot, StressPeak};
 use crate::spline::Vec2;
 use crate::study::Options;
+use rayon::prelude::*;
 
 const HOT_SPOTS: usize = 5;
 /// Hot spots are at least this share of the part's size apart.
@@ -44,8 +45,12 @@ impl<'a> Stresses<'a> {
     }
 
     fn described(&self, summit: &Summit) -> StressPeak {
-        let cause = self.singularities.iter().find(|singularity| singularity.covers(summit.point));
-        StressPeak { peak: summit.peak(), singular: cause.is_some(), reason: cause.map(|cause| cause.reason.into()) }
+        let cause = self.singularities.iter().find(|singularity| singularity.covers(summit.point(self.stage)));
+        StressPeak {
+            peak: summit.peak(self.stage),
+            singular: cause.is_some(),
+            reason: cause.map(|cause| cause.reason.into()),
+        }
     }
 
     /// The highest stress times a weight for its face, away from singular points, and the survey that found it.
@@ -58,8 +63,10 @@ impl<'a> Stresses<'a> {
         let weighted = |summit: &Summit| Summit { value: summit.value * weight(summit.face), ..*summit };
         let survey: Vec<_> = self
             .survey
-            .iter()
-            .map(|summit| if covered(summit.point) { search.search(summit.element, false) } else { weighted(summit) })
+            .par_iter()
+            .map(|summit| {
+                if covered(summit.point(self.stage)) { search.search(summit.element, false) } else { weighted(summit) }
+            })
             .collect();
         (search.highest(&survey), survey)
     }
@@ -90,11 +97,13 @@ impl<'a> Stresses<'a> {
         let is_local_peak = |summit: &&Summit| {
             space.neighbours(summit.element).all(|next| self.survey[next].value <= summit.value * (1.0 + 1e-9))
         };
-        let mut ranked: Vec<&Summit> = self.survey.iter().filter(is_local_peak).collect();
+        let mut ranked: Vec<&Summit> = self.survey.par_iter().filter(is_local_peak).collect();
         ranked.sort_by(|a, b| b.value.total_cmp(&a.value));
         let mut spots = vec![search.highest(&self.survey)];
         let apart = |spots: &[Summit], summit: &Summit| {
-            spots.iter().all(|spot| (spot.point - summit.point).norm() > APART * self.stage.problem.sections.size())
+            spots.iter().all(|spot| {
+                (spot.point(self.stage) - summit.point(self.stage)).norm() > APART * self.stage.problem.sections.size()
+            })
         };
         for summit in ranked {
             if spots.len() < HOT_SPOTS && summit.value > 0.0 && apart(&spots, summit) {

@@ -42,8 +42,9 @@ pub fn report(run: &Run, summary: &Summary, pictures: &[Picture]) -> Result<Repo
     let findings = Findings::new(run, summary, pictures);
     let (outline, view) =
         rayon::join(|| Outline::new(findings.model, &pictures[0].shape), || snapshot::view(&findings));
-    let (html, png) =
-        rayon::join(|| html(&findings, &outline, view), || snapshot::still(&findings, &outline, view).png());
+    // The picture takes longer and ends on one thread, so it starts first.
+    let (png, html) =
+        rayon::join(|| snapshot::still(&findings, &outline, view).png(), || html(&findings, &outline, view));
     Ok(Report { html, png: png? })
 }
 

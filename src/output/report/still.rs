@@ -54,10 +54,11 @@ impl Still<'_> {
     pub fn png(&self) -> Result<Vec<u8>> {
         let scale = SCALES.iter().find(|(cells, _)| self.shape.cells.len() < *cells).map_or(1.0, |&(_, scale)| scale);
         let [width, height] = PAGE.map(|length| (length * scale).round() as usize);
-        let mut sheet = Sheet { image: Image::white(width, height), scale };
         let project = self.projection(scale);
         let vertices = self.vertices(&project);
-        raster::draw(&mut sheet.image, &vertices, &self.shape.triangles, &self.lines(&vertices, &project, scale));
+        let (image, lines) = rayon::join(|| Image::white(width, height), || self.lines(&vertices, &project, scale));
+        let mut sheet = Sheet { image, scale };
+        raster::draw(&mut sheet.image, &vertices, &self.shape.triangles, &lines);
 
         for (words, y, size, colour) in [(&self.title, 30.0, 27.0, INK), (&self.subtitle, 57.0, 19.0, MUTED)] {
             sheet.text(&Image::shortened(words, size, PAGE[0] - 2.0 * MARGIN), [MARGIN, y], size, colour);

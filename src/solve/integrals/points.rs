@@ -5,7 +5,7 @@ use super::table::Table;
 use super::{Integrals, Place, Quadrature};
 use crate::lanes::{Lanes, with_lanes};
 use crate::mesh::WideBasis;
-use crate::physics::{MOST_STRAINS, Strain};
+use crate::physics::Strain;
 use crate::solve::linear::mirror;
 use crate::spline::Vec3;
 use faer::Mat;
@@ -62,51 +62,34 @@ impl<'a, S: Simd> Points<'a, S> {
     }
 
     fn test_strains(&self, chunk: Range<usize>) -> Table<S> {
-        match (self.components(), self.strains) {
-            (&[x], &[a, b]) => self.tabled(chunk, [x], &[a, b]),
-            (&[x, y], &[a, b, c]) => self.tabled(chunk, [x, y], &[a, b, c]),
-            (_, strains) => {
-                self.tabled::<3, MOST_STRAINS>(chunk, [0, 1, 2], strains.try_into().expect("all else is a shell"))
-            }
-        }
-    }
-
-    /// With the numbers of components and of strains known, the loops over them are unrolled.
-    fn tabled<const W: usize, const R: usize>(
-        &self,
-        chunk: Range<usize>,
-        axes: [usize; W],
-        strains: &[Strain; R],
-    ) -> Table<S> {
-        let (functions, mut taken) = (self.functions(), [[0; 2]; R]);
-        for r in 0..R {
-            taken[r] = strains[r].0.map(|(_, (_, derivative))| derivative as usize);
-        }
+        let (functions, count) = (self.functions(), self.strains.len());
+        let mut table = Table::unset(self.simd, self.components().len() * functions, chunk.len() * count);
+        // For each derivative, a run over the functions.
+        let mut derivatives = Table::unset(self.simd, 5, functions);
         with_lanes(
             self.simd,
             #[inline(always)]
             || {
-                let mut table = Table::zeros(self.simd, W * functions, chunk.len() * R);
                 for (k, number) in chunk.enumerate() {
                     let (Batch { frame, arms, .. }, basis) = (&self.batches[number], self.basis(number));
-                    let arms = &arms[..R];
                     for (function, at) in basis.pairs().enumerate() {
                         let found = frame.derivatives(&basis.jet_of(at));
-                        let mut terms = [[found[0]; 2]; R];
-                        for r in 0..R {
-                            terms[r] = [found[taken[r][0]], found[taken[r][1]]];
+                        for derivative in 0..5 {
+                            derivatives.set(derivative, function, found[derivative]);
                         }
-                        for c in 0..W {
-                            let run = table.run::<R>(c * functions + function, k);
-                            for r in 0..R {
-                                run[r] = (arms[r][0][axes[c]] * terms[r][0]).plus(arms[r][1][axes[c]], terms[r][1]);
-                            }
+                    }
+                    for (r, (&Strain([(_, (_, first)), (_, (_, second))]), arms)) in
+                        self.strains.iter().zip(arms).enumerate()
+                    {
+                        for (c, &axis) in self.components().iter().enumerate() {
+                            let terms = [(arms[0][axis], first as usize), (arms[1][axis], second as usize)];
+                            table.combine(c * functions, k * count + r, &derivatives, terms);
                         }
                     }
                 }
-                table
             },
-        )
+        );
+        table
     }
 
     /// Also adds twice each field's energy to `energies`.
@@ -115,7 +98,7 @@ impl<'a, S: Simd> Points<'a, S> {
             self.simd,
             #[inline(always)]
             || {
-                let mut table = Table::zeros(self.simd, energies.len(), chunk.len() * self.strains.len());
+                let mut table = Table::unset(self.simd, energies.len(), chunk.len() * self.strains.len());
                 for (column, field) in self.split(fields).enumerate() {
                     let zero = Lanes::splat(self.simd, 0.0);
                     let mut energy = zero;
@@ -145,7 +128,7 @@ impl<'a, S: Simd> Points<'a, S> {
             self.simd,
             #[inline(always)]
             || {
-                let mut table = Table::zeros(self.simd, self.functions(), self.batches.len());
+                let mut table = Table::unset(self.simd, self.functions(), self.batches.len());
                 for (k, batch) in self.batches.iter().enumerate() {
                     for (function, at) in self.basis(k).pairs().enumerate() {
                         table.set(function, k, self.basis(k).jet_of(at)[0] * batch.root);
@@ -160,7 +143,7 @@ impl<'a, S: Simd> Points<'a, S> {
     #[inline(always)]
     fn tested(&self, columns: usize, vector: impl Fn(usize, usize) -> [Lanes<S>; 3]) -> Mat<f64> {
         let (functions, width) = (self.functions(), self.components().len());
-        let mut table = Table::zeros(self.simd, width * columns, self.batches.len());
+        let mut table = Table::unset(self.simd, width * columns, self.batches.len());
         with_lanes(
             self.simd,
             #[inline(always)]

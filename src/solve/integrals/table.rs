@@ -1,38 +1,64 @@
 //! Functions at quadrature points, and the integrals of their products.
 
 use crate::lanes::{Lanes, WIDEST, with_lanes};
+use bytemuck::{Pod, Zeroable};
 use faer::Mat;
 use pulp::Simd;
+use std::cell::RefCell;
 
 /// Columns of a product that are summed together. With a register's width of rows they fill the registers.
 const COLUMNS: usize = 3;
+
+thread_local! {
+    /// The memory of dropped tables. It is still in cache and needs no clearing, unlike what the allocator hands out.
+    static SPARE: RefCell<Vec<Vec<Line>>> = const { RefCell::new(Vec::new()) };
+}
+
+/// A cache line, which no register then straddles.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Line([f64; WIDEST]);
 
 /// For each function a run of `depth` registers, which hold its values times the roots of the weights.
 pub struct Table<S: Simd> {
     simd: S,
     depth: usize,
-    values: Vec<Lanes<S>>,
+    lines: Vec<Line>,
+}
+
+impl<S: Simd> Drop for Table<S> {
+    fn drop(&mut self) {
+        SPARE.with_borrow_mut(|spare| spare.push(std::mem::take(&mut self.lines)));
+    }
 }
 
 impl<S: Simd> Table<S> {
-    #[inline(always)]
-    pub fn zeros(simd: S, functions: usize, depth: usize) -> Self {
-        Self { simd, depth, values: vec![Lanes::splat(simd, 0.0); functions * depth] }
+    /// Every entry must be set before it is read.
+    pub fn unset(simd: S, functions: usize, depth: usize) -> Self {
+        let mut lines = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
+        lines.resize(lines.len().max((functions * depth * S::F64_LANES).div_ceil(WIDEST)), Line::zeroed());
+        Self { simd, depth, lines }
     }
 
     #[inline(always)]
-    pub fn function(&self, function: usize) -> &[Lanes<S>] {
-        &self.values[function * self.depth..][..self.depth]
-    }
-
-    #[inline(always)]
-    pub fn run<const N: usize>(&mut self, function: usize, number: usize) -> &mut [Lanes<S>] {
-        &mut self.values[function * self.depth + number * N..][..N]
+    fn function(&self, function: usize) -> &[S::f64s] {
+        &bytemuck::cast_slice(&self.lines)[function * self.depth..][..self.depth]
     }
 
     #[inline(always)]
     pub fn set(&mut self, function: usize, place: usize, value: Lanes<S>) {
-        self.values[function * self.depth + place] = value;
+        bytemuck::cast_slice_mut(&mut self.lines)[function * self.depth + place] = value.register();
+    }
+
+    /// Sets one place of the functions from `first` on, to a combination of the runs of two of another table's.
+    #[inline(always)]
+    pub fn combine(&mut self, first: usize, place: usize, other: &Self, terms: [(Lanes<S>, usize); 2]) {
+        let (one, two, depth) = (other.function(terms[0].1), other.function(terms[1].1), self.depth);
+        let registers = &mut bytemuck::cast_slice_mut(&mut self.lines)[first * depth + place..];
+        for k in 0..other.depth {
+            let (one, two) = (Lanes::new(self.simd, one[k]), Lanes::new(self.simd, two[k]));
+            registers[k * depth] = (terms[0].0 * one).plus(terms[1].0, two).register();
+        }
     }
 
     /// Adds the product of our function `i` and the other's `j` to entry `(i, j)`.
@@ -53,7 +79,7 @@ impl<S: Simd> Table<S> {
             #[inline(always)]
             || {
                 for i in (0..rows).step_by(S::F64_LANES) {
-                    let mut left = [&self.values[..depth]; WIDEST];
+                    let mut left = [&self.function(0)[..depth]; WIDEST];
                     for r in 0..S::F64_LANES {
                         left[r] = &self.function((i + r).min(rows - 1))[..depth];
                     }
@@ -66,7 +92,8 @@ impl<S: Simd> Table<S> {
                         for k in 0..depth {
                             for r in 0..S::F64_LANES {
                                 for c in 0..COLUMNS {
-                                    parts[c][r] = parts[c][r].plus(left[r][k], right[c][k]);
+                                    parts[c][r] = parts[c][r]
+                                        .plus(Lanes::new(self.simd, left[r][k]), Lanes::new(self.simd, right[c][k]));
                                 }
                             }
                         }

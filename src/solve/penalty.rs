@@ -17,6 +17,9 @@ const MARGIN: f64 = 2.0;
 const STIFFEST: f64 = 1e5;
 /// Makes the element's matrix invertible; rigid motions have no flux, so they add nothing.
 const SHIFT: f64 = 1e-15;
+/// A function that is a rigid motion by itself has only round-off for its energy and its flux, and their ratio is
+/// anything. So each gets this share of the largest energy too.
+const FLOOR: f64 = 1e-20;
 
 /// The Cholesky factors of the donors' matrices, kept for as long as they are leaves.
 #[derive(Default)]
@@ -27,6 +30,12 @@ pub struct Penalties {
 fn legendre(piece: &Piece) -> [Span; 2] {
     let bounds = piece.fragment.bounds;
     [0, 1].map(|d| Span::legendre(piece.grid.degree, [bounds.min[d], bounds.max[d]]))
+}
+
+fn floored(mut matrix: Mat<f64>) -> Mat<f64> {
+    let floor = FLOOR * matrix.diagonal().column_vector().norm_max();
+    (0..matrix.nrows()).for_each(|k| matrix[(k, k)] += floor);
+    matrix
 }
 
 impl Penalties {
@@ -44,7 +53,7 @@ impl Penalties {
         let set_group = |(piece, known, ties): (Piece, Option<_>, &mut [Tie])| {
             let spans = legendre(&piece);
             let matrix = || stiffness(&stage.problem.sections, piece, spans.each_ref());
-            let factor: Option<Mat<f64>> = known.unwrap_or_else(|| factor_scaled(&matrix(), SHIFT));
+            let factor: Option<Mat<f64>> = known.unwrap_or_else(|| factor_scaled(&floored(matrix()), SHIFT));
             if let Some(factor) = &factor {
                 set_from(stage, &spans, factor, ties);
             }

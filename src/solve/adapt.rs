@@ -1,5 +1,6 @@
 //! The adaptive loop.
 
+use super::flaws::refuse_folds;
 use super::marking::{Frozen, mark};
 use super::memory::shortage;
 use super::problem::Problem;
@@ -64,7 +65,6 @@ impl Loop<'_> {
     pub fn run(&self) -> Result<Outcome> {
         let (mut seconds, mut start) = (Seconds::default(), Instant::now());
         let (mesh, mut space) = timed(&mut seconds.quadrature, || self.first_mesh())?;
-        Stage { problem: self.problem, mesh: &mesh, space: &space }.refuse_folds()?;
         let warnings = self.geometry_warning(&mesh).into_iter().collect();
         let mut outcome =
             Outcome { mesh, states: Vec::new(), history: Vec::new(), status: Status::NotRefined, warnings, seconds };
@@ -159,11 +159,11 @@ impl Loop<'_> {
             let recipes: Vec<_> =
                 (0..self.problem.model.faces.len()).map(|face| sections.has(face).then(|| recipe(face))).collect();
             let mesh = Mesh::new(self.problem.model, &recipes)?;
-            let space = Space::new(&mesh);
+            let (space, unfolded) = rayon::join(|| Space::new(&mesh), || refuse_folds(self.problem, &mesh));
             if self.dofs(&space) < 2 * modes {
                 refuse!("the first mesh has {} unknowns, too few for {modes} modes; raise `spans`", self.dofs(&space));
             } else if self.dofs(&space) <= options.max_dofs || options.spans.is_some() || spans < 2.0 || modes > 0 {
-                return Ok((mesh, space));
+                return unfolded.map(|()| (mesh, space));
             }
             spans /= 1.5;
         }

@@ -42,9 +42,10 @@ pub fn summarise(run: &Loop, outcome: &Outcome) -> Summary {
         seconds: outcome.seconds,
         ..Summary::default()
     };
-    summary.warnings.extend(tight_bends(&stage));
-    for (column, &name) in problem.cases.names.iter().enumerate() {
-        let case = case_summary(&stage, &outcome.states, column);
+    let cases = (0..problem.cases.len()).into_par_iter().map(|column| case_summary(&stage, &outcome.states, column));
+    let (cases, bends) = rayon::join(|| cases.collect::<Vec<_>>(), || tight_bends(&stage));
+    summary.warnings.extend(bends);
+    for (column, (&name, case)) in problem.cases.names.iter().zip(cases).enumerate() {
         summary
             .warnings
             .extend(case_warnings(&stage, state, column, &case).map(|warning| format!("case \"{name}\": {warning}")));
@@ -119,8 +120,9 @@ fn case_summary(stage: &Stage, states: &[State], column: usize) -> CaseSummary {
     let state = &states[states.len() - 1];
     let solutions = state.solutions(&stage.problem.sections, stage.mesh);
     let movement = Search { solutions, column, quantity: |gauge: &Gauge, uv: Vec2| gauge.displacement(uv).norm() };
-    let stresses = Stresses::new(stage, states, column);
-    let (max_von_mises, regular) = stresses.peaks();
+    let (stresses, furthest) =
+        rayon::join(|| Stresses::new(stage, states, column), || movement.highest(&movement.survey()));
+    let ((max_von_mises, regular), hot_spots) = rayon::join(|| stresses.peaks(), || stresses.hot_spots());
     let probes = stage.problem.probes.iter().map(|&(name, location)| {
         let gauge = solutions.gauge_at(location.face, location.uv, column);
         let resultants = gauge.resultants(location.uv);
@@ -140,10 +142,10 @@ fn case_summary(stage: &Stage, states: &[State], column: usize) -> CaseSummary {
         strain_energy: state.estimate.strain_energies[column].max(0.0),
         applied: state.totals[column].applied.into(),
         reaction: state.estimate.reactions[column].into(),
-        max_displacement: movement.highest(&movement.survey()).peak(stage),
+        max_displacement: furthest.peak(stage),
         max_von_mises,
         max_regular_von_mises: regular.peak(stage),
-        hot_spots: stresses.hot_spots(),
+        hot_spots,
         safety_factor: stresses.safety_factor(&regular),
         probes: probes.collect(),
     }

@@ -2,10 +2,10 @@
 
 use crate::common::{Folder, PLATE, PRESS, Said, assert_holds, assert_near, number};
 
-/// Solves the plate in 1.8 GB of address space.
+/// Solves the plate in 3 GB of address space.
 fn confined(folder: &Folder, options: &str) -> Said {
     folder.write("case.rhai", format!("{PLATE}{PRESS}part.solve(#{{ {options} }});"));
-    let command = r#"ulimit -v 1800000 && exec "$0" run case.rhai --out out --quiet --threads 2"#;
+    let command = r#"ulimit -v 3000000 && exec "$0" run case.rhai --out out --quiet --threads 1"#;
     let mut shell = std::process::Command::new("sh");
     shell.current_dir(folder.path("")).args(["-c", command, env!("CARGO_BIN_EXE_trimshell")]);
     Said::of(shell)
@@ -30,7 +30,7 @@ fn refinement_stops_before_memory_runs_out_and_keeps_its_last_step() {
 
 #[test]
 fn a_first_mesh_that_cannot_fit_is_refused() {
-    for (spans, words) in [(300, "the first mesh cannot be solved"), (3000, "the mesh alone")] {
+    for (spans, words) in [(400, "the first mesh cannot be solved"), (3000, "the mesh alone")] {
         let said = confined(&Folder::new(), &format!("spans: [{spans}, {spans}]")).ends_with(1);
         assert_holds(&said.err, words);
         assert_holds(&said.err, "GB of memory");

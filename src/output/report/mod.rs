@@ -42,9 +42,9 @@ pub fn report(run: &Run, summary: &Summary, pictures: &[Picture]) -> Result<Repo
     let findings = Findings::new(run, summary, pictures);
     let (outline, view) =
         rayon::join(|| Outline::new(findings.model, &pictures[0].shape), || snapshot::view(&findings));
-    // The picture takes longer and ends on one thread, so it starts first.
-    let (png, html) =
-        rayon::join(|| snapshot::still(&findings, &outline, view).png(), || html(&findings, &outline, view));
+    // Drawing uses every thread, and encoding only one.
+    let image = snapshot::still(&findings, &outline, view).image();
+    let (png, html) = rayon::join(|| image.png(), || html(&findings, &outline, view));
     Ok(Report { html, png: png? })
 }
 

@@ -5,7 +5,6 @@ use super::outline::Outline;
 use super::raster::{self, LIGHT, Line, Vertex};
 use super::view::View;
 use super::words;
-use crate::error::Result;
 use crate::output::colour::{self, ABOVE, Rgb};
 use crate::results::Shape;
 use crate::spline::{Bounds, Vec3};
@@ -51,7 +50,7 @@ struct Sheet {
 }
 
 impl Still<'_> {
-    pub fn png(&self) -> Result<Vec<u8>> {
+    pub fn image(&self) -> Image {
         let scale = SCALES.iter().find(|(cells, _)| self.shape.cells.len() < *cells).map_or(1.0, |&(_, scale)| scale);
         let [width, height] = PAGE.map(|length| (length * scale).round() as usize);
         let project = self.projection(scale);
@@ -75,7 +74,7 @@ impl Still<'_> {
             let hidden = if self.view.hides(self.shape, *point) { ", hidden from here" } else { "" };
             sheet.flag([x, y], &format!("{label}{hidden}"));
         }
-        sheet.image.png()
+        sheet.image
     }
 
     /// Where a value lies on the scale.

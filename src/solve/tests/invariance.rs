@@ -50,6 +50,19 @@ fn turning_the_model_or_changing_its_units_changes_nothing() {
 }
 
 #[test]
+fn a_coarse_mesh_on_a_polynomial_surface_does_not_feel_its_position() {
+    let (surface, options) = (panel(3).surface, Options { refinement: Refinement::None, ..to(0.03) });
+    let weights = vec![1.0; surface.points().len()];
+    let face = Face {
+        surface: Surface::new(surface.knots().clone(), surface.points().to_vec(), weights).unwrap(),
+        ..panel(3)
+    };
+    let [right, found] =
+        [Vec3::zeros(), v(0.3, -1.1, 2.0)].map(|turn| answers(&face, Rotation3::new(turn), 1.0, &options));
+    (0..3).for_each(|k| assert_close(found[k], right[k], 1e-8));
+}
+
+#[test]
 fn another_parametrisation_and_degree_converge_to_the_same_answer() {
     let face = panel(3);
     let stretched = crate::spline::Bounds { min: Vec2::new(-700.0, 2.0), max: Vec2::new(300.0, 2.001) };

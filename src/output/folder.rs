@@ -152,7 +152,7 @@ impl Drop for Staged {
 }
 
 fn sync(path: &Path) -> io::Result<()> {
-    File::options().append(true).open(path)?.sync_all()
+    File::options().write(true).open(path)?.sync_all()
 }
 
 /// Removes a file or a whole folder, if it is there.

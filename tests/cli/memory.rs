@@ -31,7 +31,7 @@ fn refinement_stops_before_memory_runs_out_and_keeps_its_last_step() {
 #[test]
 fn a_first_mesh_that_cannot_fit_is_refused() {
     for (spans, words) in [(400, "the first mesh cannot be solved"), (3000, "the mesh alone")] {
-        let said = confined(&Folder::new(), &format!("spans: [{spans}, {spans}]")).ends_with(1);
+        let said = confined(&Folder::new(), &format!("spans: [{spans}, {spans}], max_dofs: 100_000_000")).ends_with(1);
         assert_holds(&said.err, words);
         assert_holds(&said.err, "GB of memory");
     }

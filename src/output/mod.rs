@@ -12,6 +12,7 @@ mod summary;
 mod table;
 pub mod text;
 pub mod vtk;
+mod zlib;
 
 pub use record::{Question, Record, Solved};
 pub use run::{Run, ScriptText};

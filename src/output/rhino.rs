@@ -52,7 +52,7 @@ impl Run {
         let stress = if summary.physics == "poisson" { "size of the flux" } else { "von Mises stress" };
         for picture in pictures {
             for case in &picture.cases {
-                let values = case.von_mises.iter().map(|&[a, b, c]| f64::from(a.max(b).max(c))).collect();
+                let values = case.highest_stresses().map(f64::from).collect();
                 let top = summary.cases.get(&case.name).map_or(0.0, stress_top);
                 add(&picture.shape, Colouring { name: &case.name, field: stress, values, top })?;
             }

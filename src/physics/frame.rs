@@ -8,7 +8,7 @@ use pulp::Simd;
 /// A scalar with its derivatives up to the second, or a linear form on these.
 pub type Stencil<S> = [Lanes<S>; 6];
 
-/// All is zero but the position where the surface has no area.
+/// Where the surface has no area, the normal and all derivatives are zero.
 pub struct Frame<S: Simd> {
     pub position: Vector<S>,
     /// By [`Direction`].

@@ -33,9 +33,15 @@ impl Strain {
     pub fn row(&self, at: &SurfacePoint<6>) -> Row<6> {
         let [a, b] = at.axes;
         let directions = [a, b, at.normal, Vec3::x()];
-        let stencils = [at.d(a), at.d(b), at.dd(a, a), at.dd(a, b), at.dd(b, b)];
         let row = |&(factor, (direction, derivative)): &(f64, Term)| {
-            along(directions[direction as usize] * factor, stencils[derivative as usize])
+            let stencil = match derivative {
+                Derivative::A => at.d(a),
+                Derivative::B => at.d(b),
+                Derivative::AA => at.dd(a, a),
+                Derivative::AB => at.dd(a, b),
+                Derivative::BB => at.dd(b, b),
+            };
+            along(directions[direction as usize] * factor, stencil)
         };
         self.0.iter().map(row).sum()
     }

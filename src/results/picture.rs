@@ -35,6 +35,18 @@ pub struct Fields {
     pub error: Vec<f32>,
 }
 
+impl Fields {
+    /// The highest von Mises stress of top, middle and bottom at a point.
+    pub fn highest_stress(&self, point: usize) -> f32 {
+        let [top, middle, bottom] = self.von_mises[point];
+        top.max(middle).max(bottom)
+    }
+
+    pub fn highest_stresses(&self) -> impl Iterator<Item = f32> {
+        (0..self.von_mises.len()).map(|point| self.highest_stress(point))
+    }
+}
+
 /// A vibration or buckling mode, scaled to a largest displacement of 1.
 #[derive(Clone, Debug, Default)]
 pub struct ModeShape {

@@ -24,8 +24,7 @@ pub struct TieState {
 
 /// Jumps are measured from where the ground is moved to if it `moves`, else from rest.
 pub fn tie_state(stage: &Stage, tie: &Tie, locals: &Locals, moves: bool) -> TieState {
-    let (part, columns) = (|element: usize| (stage.piece(element), element), locals.columns);
-    let (own, donor, leader) = (part(tie.own), part(tie.donor), tie.leader.map(part));
+    let (own, donor, columns) = (stage.piece(tie.own), stage.piece(tie.donor), locals.columns);
     let count = tie.points.iter().map(|point| point.conditions.len()).sum();
     let mut state = TieState {
         tractions: Mat::zeros(count, columns),
@@ -34,11 +33,11 @@ pub fn tie_state(stage: &Stage, tie: &Tie, locals: &Locals, moves: bool) -> TieS
     };
     let mut first = 0;
     for point in &tie.points {
-        let (on_own, on_donor) = (own.0.basis::<3>(point.own), donor.0.basis::<10>(point.own));
-        let on_leader = leader.as_ref().map(|&(piece, element)| (piece.basis::<3>(point.other), element));
+        let (on_own, on_donor) = (own.basis::<3>(point.own), donor.basis::<10>(point.own));
+        let on_leader = tie.leader.map(|element| (stage.piece(element).basis::<3>(point.other), element));
         for (column, sums) in state.sums.iter_mut().enumerate() {
             let (here, source) =
-                (on_own.jet(locals.column(own.1, column)), on_donor.jet(locals.column(donor.1, column)));
+                (on_own.jet(locals.column(tie.own, column)), on_donor.jet(locals.column(tie.donor, column)));
             let there = on_leader
                 .as_ref()
                 .map(|(basis, element)| basis.jet(locals.column(*element, column)))

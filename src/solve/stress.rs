@@ -1,6 +1,6 @@
 //! Stress that one can act on: the peak, the highest that converges, hot spots and the safety factor.
 
-use super::field::Gauge;
+use super::field::{Gauge, Solutions};
 use super::peaks::{Search, Summit};
 use super::singular::{Singularity, singularities};
 use super::step::State;
@@ -24,24 +24,33 @@ fn von_mises(gauge: &Gauge, uv: Vec2) -> f64 {
 /// One column's stresses on the last of some steps.
 pub struct Stresses<'a> {
     stage: &'a Stage<'a>,
+    solutions: Solutions<'a>,
     states: &'a [State],
     column: usize,
     singularities: Vec<Singularity>,
     /// Each element's highest stress, wherever it is.
     survey: Vec<Summit>,
+    highest: Summit,
 }
 
 impl<'a> Stresses<'a> {
     pub fn new(stage: &'a Stage<'a>, states: &'a [State], column: usize) -> Self {
-        let mut stresses =
-            Self { stage, states, column, singularities: singularities(stage, states, column), survey: Vec::new() };
-        stresses.survey = stresses.search(von_mises).survey();
-        stresses
+        let solutions = states[states.len() - 1].solutions(&stage.problem.sections, stage.mesh);
+        let search = Search { solutions, column, quantity: von_mises };
+        let survey = search.survey();
+        Self {
+            stage,
+            solutions,
+            states,
+            column,
+            singularities: singularities(stage, states, column),
+            highest: search.highest(&survey),
+            survey,
+        }
     }
 
     fn search<Q>(&self, quantity: Q) -> Search<'a, Q> {
-        let solutions = self.states[self.states.len() - 1].solutions(&self.stage.problem.sections, self.stage.mesh);
-        Search { solutions, column: self.column, quantity }
+        Search { solutions: self.solutions, column: self.column, quantity }
     }
 
     fn described(&self, summit: &Summit) -> StressPeak {
@@ -73,11 +82,10 @@ impl<'a> Stresses<'a> {
 
     /// The overall peak, and the highest stress that converges.
     pub fn peaks(&self) -> (StressPeak, Summit) {
-        let highest = self.search(von_mises).highest(&self.survey);
-        let peak = self.described(&highest);
+        let peak = self.described(&self.highest);
         // On a very coarse mesh every point can be near a singular one.
         let regular = peak.singular.then(|| self.regular(|_| 1.0).0).filter(|regular| regular.value >= 0.0);
-        (peak, regular.unwrap_or(highest))
+        (peak, regular.unwrap_or(self.highest))
     }
 
     /// Given the highest stress that converges.
@@ -99,7 +107,7 @@ impl<'a> Stresses<'a> {
         };
         let mut ranked: Vec<&Summit> = self.survey.par_iter().filter(is_local_peak).collect();
         ranked.sort_by(|a, b| b.value.total_cmp(&a.value));
-        let mut spots = vec![search.highest(&self.survey)];
+        let mut spots = vec![self.highest];
         let apart = |spots: &[Summit], summit: &Summit| {
             spots.iter().all(|spot| {
                 (spot.point(self.stage) - summit.point(self.stage)).norm() > APART * self.stage.problem.sections.size()

@@ -122,7 +122,7 @@ fn case_summary(stage: &Stage, states: &[State], column: usize) -> CaseSummary {
     let movement = Search { solutions, column, quantity: |gauge: &Gauge, uv: Vec2| gauge.displacement(uv).norm() };
     let (stresses, furthest) =
         rayon::join(|| Stresses::new(stage, states, column), || movement.highest(&movement.survey()));
-    let ((max_von_mises, regular), hot_spots) = rayon::join(|| stresses.peaks(), || stresses.hot_spots());
+    let (max_von_mises, regular) = stresses.peaks();
     let probes = stage.problem.probes.iter().map(|&(name, location)| {
         let gauge = solutions.gauge_at(location.face, location.uv, column);
         let resultants = gauge.resultants(location.uv);
@@ -145,7 +145,7 @@ fn case_summary(stage: &Stage, states: &[State], column: usize) -> CaseSummary {
         max_displacement: furthest.peak(stage),
         max_von_mises,
         max_regular_von_mises: regular.peak(stage),
-        hot_spots,
+        hot_spots: stresses.hot_spots(),
         safety_factor: stresses.safety_factor(&regular),
         probes: probes.collect(),
     }

@@ -3,6 +3,9 @@
 use crate::common::{Folder, PLATE, PRESS, SOLVE, Said, assert_holds, assert_near, number};
 use serde_json::Value;
 
+/// Where a batch keeps its unfinished parts.
+const SCRATCH: &str = "out/work";
+
 /// Three good parts, two of them namesakes, and a script that imports a file.
 fn library() -> Folder {
     let folder = Folder::empty();
@@ -175,11 +178,12 @@ fn two_batches_on_one_folder_take_turns() {
 #[test]
 fn a_folder_that_is_not_ours_is_left_alone() {
     let folder = library();
-    folder.write("out/work/thesis.txt", "mine");
+    let thesis = format!("{SCRATCH}/thesis.txt");
+    folder.write(&thesis, "mine");
     assert_holds(&batch(&folder, &[]).ends_with(1).err, "not the folder of a batch");
     folder.write("out/batch.json", "{ \"format\": 2 }");
     assert_holds(&batch(&folder, &[]).ends_with(1).err, "format 2");
-    assert_eq!(folder.text("out/work/thesis.txt"), "mine");
+    assert_eq!(folder.text(&thesis), "mine");
 }
 
 #[cfg(target_os = "linux")]
@@ -219,7 +223,7 @@ mod kills {
         folder.write("late.rhai", "");
         assert_holds(&batch(folder, &[]).ends_with(0).err, &format!("{left} to analyse"));
         assert_eq!(table(folder), undisturbed());
-        assert!(folder.names_in("out/work").is_empty());
+        assert!(folder.names_in(SCRATCH).is_empty());
     }
 
     #[test]

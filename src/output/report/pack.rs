@@ -1,10 +1,9 @@
 //! Arrays for the viewer: whole levels, column by column, as differences in base-128 digits, deflated.
 //! `web/unpack.js` is the inverse.
 
+use crate::output::zlib::{Compression, deflated};
 use base64::Engine;
-use flate2::{Compression, write::ZlibEncoder};
 use serde_json::{Value, json};
-use std::io::Write;
 
 /// Steps to the largest value of a field. Squaring the level keeps three digits down to a hundredth of it, and a
 /// singular peak still leaves the rest of the field well resolved.
@@ -49,9 +48,7 @@ fn pack<const N: usize>(rows: impl ExactSizeIterator<Item = [i32; N]>, step: f64
         }
         before = row;
     }
-    let mut deflater = ZlibEncoder::new(Vec::new(), Compression::fast());
-    let deflated = columns.iter().try_for_each(|column| deflater.write_all(column)).and_then(|()| deflater.finish());
-    let data = base64::engine::general_purpose::STANDARD.encode(deflated.expect("memory takes every write"));
+    let data = base64::engine::general_purpose::STANDARD.encode(deflated(&columns.concat(), Compression::fast()));
     let mut packed = json!({ "rows": count, "width": N, "step": step, "squared": squared });
     packed["data"] = data.into();
     packed

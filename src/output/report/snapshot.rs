@@ -2,7 +2,7 @@
 
 use super::findings::{Findings, Set, Subject};
 use super::outline::Outline;
-use super::spread::{Spread, envelope};
+use super::spread::Spread;
 use super::still::Still;
 use super::view::View;
 use super::{verdict, words};
@@ -73,7 +73,7 @@ fn with_stress<'a>(bare: Still<'a>, findings: &Findings, fields: &Fields, spread
     let unit = format!("{}{}", words.stress_unit, if spread == Spread::Peaked { ", root scale" } else { "" });
     let quantity = if words.is_poisson() { "Size of flux" } else { "Von Mises" };
     Still {
-        values: fields.von_mises.iter().map(envelope).collect(),
+        values: fields.highest_stresses().collect(),
         top: stress_top(case),
         by_root: spread == Spread::Peaked,
         above: case.max_von_mises.singular.then(|| "singular".into()),

@@ -23,7 +23,7 @@ impl Spread {
         let mut areas = [0.0; 3];
         for triangle in &shape.triangles {
             let [a, b, c] = triangle.map(|index| Vec3::from(shape.points[index as usize]));
-            let stress = envelope(&fields.von_mises[triangle[0] as usize]);
+            let stress = fields.highest_stress(triangle[0] as usize);
             areas[LEVELS.iter().filter(|&&level| stress >= level * top).count()] += (b - a).cross(&(c - a)).norm();
         }
         match areas.iter().sum::<f64>() {
@@ -32,9 +32,4 @@ impl Spread {
             _ => Self::Ordinary,
         }
     }
-}
-
-/// The highest of top, middle and bottom.
-pub fn envelope([top, middle, bottom]: &[f32; 3]) -> f32 {
-    top.max(*middle).max(*bottom)
 }

@@ -1,10 +1,9 @@
 //! VTK's arrays, in its compressed base-64 form.
 
+use crate::output::zlib::{Compression, deflated};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use bytemuck::Pod;
-use flate2::{Compression, write::ZlibEncoder};
 use rayon::prelude::*;
-use std::io::Write;
 use vtkio::model::{Attribute, IOBuffer};
 
 const BLOCK_BYTES: usize = 1 << 18;
@@ -63,9 +62,4 @@ pub fn encoded<T: Pod>(values: &[T]) -> String {
     let mut text = BASE64_STANDARD.encode(sizes.flat_map(|size| (size as u64).to_ne_bytes()).collect::<Vec<u8>>());
     BASE64_STANDARD.encode_string(blocks.concat(), &mut text);
     text
-}
-
-fn deflated(bytes: &[u8], level: Compression) -> Vec<u8> {
-    let mut encoder = ZlibEncoder::new(Vec::with_capacity(bytes.len() + 256), level);
-    encoder.write_all(bytes).and_then(|()| encoder.finish()).expect("memory takes every write")
 }

@@ -14,7 +14,7 @@ const BYTE_ORDER: ByteOrder = if cfg!(target_endian = "big") { ByteOrder::BigEnd
 const ARRAY_END: &str = "</DataArray>";
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Primitive {
+enum Primitive {
     Line,
     Triangle,
 }
@@ -28,7 +28,9 @@ pub struct Geometry {
 }
 
 impl Geometry {
-    pub fn new<const N: usize>(points: &[[f64; 3]], cells: &[[u32; N]], primitive: Primitive) -> Self {
+    /// Of lines or triangles.
+    pub fn new<const N: usize>(points: &[[f64; 3]], cells: &[[u32; N]]) -> Self {
+        let primitive = if N == 2 { Primitive::Line } else { Primitive::Triangle };
         let ends: Vec<u32> = (1..=cells.len()).map(|count| (count * N) as u32).collect();
         let mut arrays = vec![encoded(points.as_flattened()), encoded(cells.as_flattened()), encoded(&ends)];
         if primitive == Primitive::Triangle {

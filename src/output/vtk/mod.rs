@@ -6,7 +6,7 @@ mod document;
 use crate::error::Result;
 use crate::results::{Fields, ModeShape, Picture, Shape};
 use array::Array;
-use document::{Geometry, Primitive};
+use document::Geometry;
 use rayon::prelude::*;
 
 /// Makes an array when called.
@@ -21,33 +21,34 @@ pub struct Grid<'a> {
     shape: &'a Shape,
     geometry: Geometry,
     normals: Array,
-    /// Each triangle's face, element and level.
-    cells: Vec<Array>,
+    faces: Array,
+    elements: Array,
+    levels: Array,
 }
 
 impl<'a> Grid<'a> {
     pub fn new(shape: &'a Shape) -> Self {
-        let (geometry, cells) = rayon::join(
-            || Geometry::new(&shape.points, &shape.triangles, Primitive::Triangle),
-            || cell_data(shape, &shape.triangle_cells, true),
+        let owners = &shape.triangle_cells;
+        let (geometry, ([faces, levels], elements)) = rayon::join(
+            || Geometry::new(&shape.points, &shape.triangles),
+            || (faces_and_levels(shape, owners), Array::scalars("element", owners.iter().copied())),
         );
-        Self { shape, geometry, normals: Array::normals("normal", &shape.normals), cells }
+        Self { shape, geometry, normals: Array::normals("normal", &shape.normals), faces, elements, levels }
     }
 
     /// The bare model.
     pub fn model(&self) -> Result<Vec<u8>> {
-        self.geometry.document(&[&self.normals], &[&self.cells[0], &self.cells[2]])
+        self.geometry.document(&[&self.normals], &[&self.faces, &self.levels])
     }
 
     pub fn case(&self, fields: &Fields, is_poisson: bool) -> Result<Vec<u8>> {
         let stress = |name, layer: usize| Array::scalars(name, fields.von_mises.iter().map(|layers| layers[layer]));
-        let highest = || fields.von_mises.iter().map(|&[top, middle, bottom]| top.max(middle).max(bottom));
         let jobs: &[Job] = if is_poisson {
             &[&|| Array::scalars("value", fields.displacement.iter().map(|value| value[0])), &|| stress("flux", 1)]
         } else {
             &[
                 &|| Array::vectors("displacement", &fields.displacement),
-                &|| Array::scalars("von_mises", highest()),
+                &|| Array::scalars("von_mises", fields.highest_stresses()),
                 &|| stress("von_mises_top", 0),
                 &|| stress("von_mises_middle", 1),
                 &|| stress("von_mises_bottom", 2),
@@ -65,7 +66,7 @@ impl<'a> Grid<'a> {
     fn with(&self, on_points: &[Array], errors: &[f32]) -> Result<Vec<u8>> {
         let error = Array::scalars("error", self.shape.triangle_cells.iter().map(|&owner| errors[owner as usize]));
         let on_points: Vec<&Array> = on_points.iter().chain([&self.normals]).collect();
-        self.geometry.document(&on_points, &[&self.cells[0], &self.cells[1], &error, &self.cells[2]])
+        self.geometry.document(&on_points, &[&self.faces, &self.elements, &error, &self.levels])
     }
 }
 
@@ -89,18 +90,15 @@ pub fn mesh_lines(picture: &Picture, is_poisson: bool) -> Result<Vec<u8>> {
     let on_points: Vec<Array> = cases.chain(modes).collect();
     let points: Vec<_> = used.iter().map(|&point| shape.points[point]).collect();
     let (geometry, cells) =
-        rayon::join(|| Geometry::new(&points, &lines, Primitive::Line), || cell_data(shape, &shape.line_cells, false));
-    geometry.document(&on_points.iter().collect::<Vec<_>>(), &cells.iter().collect::<Vec<_>>())
+        rayon::join(|| Geometry::new(&points, &lines), || faces_and_levels(shape, &shape.line_cells));
+    geometry.document(&on_points.iter().collect::<Vec<_>>(), &cells.each_ref())
 }
 
-/// For each triangle or line, the face, the number if asked for, and the level of the element that `owners` names.
-fn cell_data(shape: &Shape, owners: &[u32], numbered: bool) -> Vec<Array> {
+/// For each triangle or line, those of the element that `owners` names.
+fn faces_and_levels(shape: &Shape, owners: &[u32]) -> [Array; 2] {
     let cells = || owners.iter().map(|&owner| shape.cells[owner as usize]);
-    let faces = Array::scalars("face", cells().map(|cell| cell.face + 1));
-    let numbers = numbered.then(|| Array::scalars("element", owners.iter().copied()));
-    [faces]
-        .into_iter()
-        .chain(numbers)
-        .chain([Array::scalars("level", cells().map(|cell| u32::from(cell.level)))])
-        .collect()
+    [
+        Array::scalars("face", cells().map(|cell| cell.face + 1)),
+        Array::scalars("level", cells().map(|cell| u32::from(cell.level))),
+    ]
 }

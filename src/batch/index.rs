@@ -1,7 +1,7 @@
 //! `index.html`: the table of a batch with a picture of each part, sortable and searchable, in one offline file.
 
 use super::gather::Row;
-use crate::output::text::{number, percent};
+use crate::output::text::{bar, number, percent};
 use serde_json::Value;
 use std::io::{self, Write};
 
@@ -9,8 +9,8 @@ const STYLE: &str = include_str!("index.css");
 const SCRIPT: &str = include_str!("index.js");
 /// A browser cannot lay out much more. The other tables hold every row.
 const MOST_ROWS: usize = 20_000;
-/// These are shown as the link, and below the status.
-const FOLDED: [&str; 2] = ["folder", "cause"];
+/// These are shown as the link, below the status, and beside the design stress.
+const FOLDED: [&str; 3] = ["folder", "cause", "stress_error"];
 
 pub struct Page<'a> {
     out: &'a mut dyn Write,
@@ -66,7 +66,11 @@ impl<'a> Page<'a> {
                 }
                 (_, Value::Number(exact)) => {
                     let value = exact.as_f64().unwrap_or_default();
-                    let shown = if name == "estimated_error" { percent(value) } else { number(value) };
+                    let shown = match name.as_str() {
+                        "estimated_error" => percent(value),
+                        "max_regular_von_mises" => format!("{} {}", number(value), bar(row.outcome.figures.stress_error)),
+                        _ => number(value),
+                    };
                     write!(self.out, "<td data-value=\"{exact}\">{shown}")?;
                 }
                 (_, Value::Bool(truth)) => write!(self.out, "<td>{}", if *truth { "yes" } else { "no" })?,

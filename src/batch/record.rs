@@ -1,7 +1,7 @@
 //! `result.json`: how one task ended, and the inputs that this is true of.
 
 use super::plan::{Limits, Parameters, any_path};
-use crate::results::{self, CaseSummary, Summary};
+use crate::results::{self, CaseSummary, StopReason, Summary};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::io::Read;
@@ -22,6 +22,8 @@ pub enum Status {
     /// The script ended without an analysis.
     NotAnalysed,
     Refused,
+    /// The numerics failed on the way, and the results are those of an earlier step.
+    BrokeDown,
     Timeout,
     OutOfMemory,
     Crashed,
@@ -60,6 +62,9 @@ pub struct Figures {
     pub max_value: Option<f64>,
     pub max_flux: Option<f64>,
     pub warnings: Option<usize>,
+    /// The widest error bar of a design stress; `None` if one is unresolved, and in the records of version 0.1.0.
+    pub stress_error: Option<f64>,
+    pub stop_reason: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -78,6 +83,9 @@ impl Outcome {
             summary.cases.values().map(|case| &case.max_von_mises).max_by(|a, b| a.peak.value.total_cmp(&b.peak.value));
         let (moved, stress) = (largest(|case| case.max_displacement.value.abs()), peak.map(|peak| peak.peak.value));
         let is_poisson = summary.physics == "poisson";
+        let errors: Option<Vec<f64>> = summary.cases.values().map(|case| case.max_regular_von_mises.error).collect();
+        let stress_error = errors.and_then(|errors| errors.into_iter().reduce(f64::max));
+        let safety_factor = summary.cases.values().filter_map(|case| case.safety_factor).reduce(f64::min);
         let figures = Figures {
             units: Some(summary.units.clone()),
             area: Some(summary.area),
@@ -88,20 +96,25 @@ impl Outcome {
             singular: peak.map(|peak| peak.singular),
             max_regular_von_mises: largest(|case| case.max_regular_von_mises.value).filter(|_| !is_poisson),
             max_displacement: moved.filter(|_| !is_poisson),
-            safety_factor: summary.cases.values().filter_map(|case| case.safety_factor).reduce(f64::min),
+            safety_factor: safety_factor.filter(|_| stress_error.is_some()),
             first_frequency: summary.modes.iter().find(|mode| !mode.rigid).map(|mode| mode.frequency),
             buckling_factor: summary.buckling.values().flatten().copied().reduce(f64::min),
             max_value: moved.filter(|_| is_poisson),
             max_flux: stress.filter(|_| is_poisson),
             warnings: Some(summary.warnings.len()),
+            stress_error,
+            stop_reason: summary.stop_reason.map(|reason| reason.name().into()),
         };
         let status = match summary.status {
             results::Status::Converged => Status::Converged,
+            results::Status::BudgetReached if summary.stop_reason.is_some_and(StopReason::is_breakdown) => Status::BrokeDown,
             results::Status::BudgetReached => Status::BudgetReached,
             results::Status::NotRefined => Status::NotRefined,
             results::Status::Interrupted => Status::Killed,
         };
-        Self { status, cause: String::new(), figures, files }
+        let unresolved = (stress_error.is_none() && !summary.cases.is_empty()).then(|| "the stress is unresolved".into());
+        let causes: Vec<String> = summary.stop_warning.clone().into_iter().chain(unresolved).collect();
+        Self { status, cause: causes.join("; "), figures, files }
     }
 }
 

@@ -4,7 +4,7 @@ use super::terminal::{self, INTERRUPTED_STATUS, Progress};
 use super::{ScriptArgs, use_threads};
 use crate::error::{Result, refuse};
 use crate::output::folder::{SUMMARY, check_writable};
-use crate::output::text::{digits, percent};
+use crate::output::text::{bar, digits, percent};
 use crate::output::{Question, Run, table};
 use crate::results::Step;
 use crate::script::{Host, Session, Settings, with_excerpt};
@@ -117,7 +117,9 @@ impl Monitor for Console {
         let share = (first / step.estimated_error).ln() / (first / goal.tolerance).ln();
         self.progress.bar().set_position((share.clamp(0.0, 1.0) * BAR_LENGTH as f64) as u64);
         let (error, seconds) = (percent(step.estimated_error), digits(step.seconds, 2));
-        self.progress.line(&format!("  step {number}: {} unknowns, estimated error {error}, {seconds} s", step.dofs));
+        let stress = step.stress_error.map(|error| format!(", peak stress {}", bar(Some(error)))).unwrap_or_default();
+        let unknowns = step.dofs;
+        self.progress.line(&format!("  step {number}: {unknowns} unknowns, estimated error {error}{stress}, {seconds} s"));
     }
 
     fn interrupted(&self) -> bool {

@@ -24,6 +24,8 @@ pub struct Trace {
 /// A quadrature point with its length, on every bank.
 pub struct Station {
     pub length: f64,
+    /// How far along the stretch it lies, from 0 to 1.
+    pub share: f64,
     pub traces: SmallVec<[Trace; 2]>,
 }
 
@@ -81,9 +83,7 @@ impl<'a> Rail<'a> {
     }
 
     fn piece(&self, mesh: &Mesh, t: f64, sense: f64) -> PieceId {
-        let (trace, size) = (self.trace(t, sense), mesh.grid(self.face).region.bounds.size());
-        let along = trace.velocity.component_div(&size).try_normalize(0.0).unwrap_or_default();
-        mesh.locate(self.face, trace.uv + Vec2::new(-along.y, along.x).component_mul(&size) * NUDGE)
+        mesh.locate(self.face, self.trace(t, sense).inside(mesh.grid(self.face)))
     }
 
     /// The parameters at which a bank passes from one cell to the next.
@@ -156,6 +156,14 @@ impl<'a> Banks<'a> {
         })
     }
 
+    /// Every bank at a parameter of [`Self::track`].
+    pub fn traces(&self, mesh: &Mesh, t: f64) -> impl Iterator<Item = (PieceId, Trace)> {
+        let parameters = self.parameters(t);
+        self.banks.iter().map(move |&(rail, sense)| {
+            (self.rails[rail].piece(mesh, parameters[rail], sense), self.rails[rail].trace(parameters[rail], sense))
+        })
+    }
+
     /// The parameter on each rail opposite `t` on the first.
     fn parameters(&self, t: f64) -> SmallVec<[f64; 2]> {
         [t].into_iter().chain(self.rails[1..].iter().map(|rail| rail.opposite(&self.rails[0], t))).collect()
@@ -208,7 +216,7 @@ impl<'a> Banks<'a> {
                 let parameters = self.parameters(ends[0] + x * width);
                 let traces =
                     self.banks.iter().map(|&(rail, sense)| self.rails[rail].trace(parameters[rail], sense)).collect();
-                Station { length: first.speed(parameters[0]) * width * weight, traces }
+                Station { length: first.speed(parameters[0]) * width * weight, share: (parameters[0] - start) / (end - start), traces }
             });
             Segment {
                 pieces,
@@ -241,6 +249,13 @@ impl Segment {
 }
 
 impl Trace {
+    /// The parameters of a point just inside the material.
+    pub fn inside(&self, grid: &Grid) -> Vec2 {
+        let size = grid.region.bounds.size();
+        let along = self.velocity.component_div(&size).try_normalize(0.0).unwrap_or_default();
+        self.uv + Vec2::new(-along.y, along.x).component_mul(&size) * NUDGE
+    }
+
     /// The unit tangent in space.
     pub fn tangent(&self, piece: &Piece) -> Vec3 {
         let [_, u, v] = piece.tangents(piece.regular(self.uv));

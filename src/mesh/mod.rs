@@ -61,6 +61,11 @@ impl Mesh {
         self.grids.iter().enumerate().filter_map(|(face, grid)| Some((face, grid.as_ref()?)))
     }
 
+    /// The number of cells that are not split.
+    pub fn leaves(&self) -> usize {
+        self.grids().map(|(_, grid)| grid.cells.iter().filter(|cell| !cell.refined).count()).sum()
+    }
+
     pub fn grid(&self, face: usize) -> &Grid {
         self.grids[face].as_ref().expect("only analysed faces are asked for")
     }

@@ -93,6 +93,11 @@ impl<'a> Piece<'a> {
         ball_rule(&self.grid.region.arcs, &self.fragment.tiles, position, (centre, radius), self.grid.degree + 2)
     }
 
+    /// The area in space, taken at the middle.
+    pub fn area(&self) -> f64 {
+        self.area_element().norm() * self.fragment.area
+    }
+
     /// The share of its cell that the fragment fills.
     pub fn fill(&self) -> f64 {
         self.fragment.area / self.cell.rectangle().size().product()
@@ -119,6 +124,11 @@ impl<'a> Piece<'a> {
     fn corners(&self) -> impl Iterator<Item = (Vec2, f64)> {
         let of_tile = |tile: &'a Tile| (0..4).map(|k| Vec2::new(tile.u[k / 2], tile.sides[k / 2][k % 2]));
         self.fragment.tiles.iter().flat_map(of_tile).map(|uv| (uv, self.regularity(uv)))
+    }
+
+    /// A corner at which the area element vanishes, at a pole or otherwise.
+    pub fn collapsed_corner(&self) -> Option<Vec2> {
+        self.corners().find(|&(_, regularity)| regularity < 5.0 * DEGENERATE).map(|corner| corner.0)
     }
 
     /// A corner at which the surface has no tangent plane. A pole from which the area grows evenly does not count,

@@ -2,7 +2,7 @@
 
 use crate::brep::Model;
 use crate::error::{Error, Origin};
-use crate::results::{Seconds, Status, Summary};
+use crate::results::{Seconds, Status, StopReason, Summary};
 use crate::solve::Solution;
 use crate::study::{LoadKind, Section, Study};
 use std::fmt;
@@ -144,6 +144,12 @@ impl Record {
             }
             merged.buckling.extend(summary.buckling.clone());
             merged.warnings.extend(summary.warnings.iter().cloned());
+            // A breakdown says more than a budget that ran out in another analysis.
+            let rank = |reason: Option<StopReason>| reason.map(|reason| (reason == StopReason::Interrupted, reason.is_breakdown()));
+            if rank(summary.stop_reason) > rank(merged.stop_reason) {
+                merged.stop_reason = summary.stop_reason;
+                merged.stop_warning.clone_from(&summary.stop_warning);
+            }
             merged.status = std::cmp::max_by_key(merged.status, summary.status, |status| match status {
                 Status::Converged => 0,
                 Status::NotRefined => 1,

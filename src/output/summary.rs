@@ -21,7 +21,9 @@ fn overview(solved: &Solved) -> Value {
     let mut overview = json!({
         "call": solved.question.call(),
         "status": summary.status,
+        "stop_reason": summary.stop_reason,
         "tolerance": summary.tolerance,
+        "stress_tolerance": summary.stress_tolerance,
         "estimated_error": summary.history.last().map(|step| step.estimated_error),
         "dofs": summary.dofs,
         "elements": summary.elements,
@@ -47,7 +49,7 @@ fn plain_tree(summary: &Summary) -> Value {
 fn name_for_poisson(parent: &mut Value) {
     let probe = |reading: &Value| {
         let (value, flux) = (&reading["displacement"][0], &reading["von_mises"]["middle"]);
-        json!({ "at": reading["at"], "face": reading["face"], "value": value, "flux": flux })
+        json!({ "at": reading["at"], "face": reading["face"], "value": value, "flux": flux, "flux_error": reading["stress_error"] })
     };
     let rename = |(key, value): (&String, &Value)| {
         let (key, value) = match key.as_str() {

@@ -1,8 +1,8 @@
 //! The results as a person reads them in a terminal, the verdict first.
 
-use super::text::{columns, counted, digits, number, percent, printable, vector};
+use super::text::{bar, columns, counted, digits, number, percent, printable, raisers, vector};
 use super::{Question, Run, Solved};
-use crate::results::{CaseSummary, HotSpot, Peak, Status, Summary};
+use crate::results::{CaseSummary, Peak, Status, Summary};
 use crate::study::UnitSystem;
 
 /// The summary and the report have the rest.
@@ -97,18 +97,27 @@ fn case_table(case: &CaseSummary, units: &Units) -> String {
         |name: &str, peak: &Peak, unit: &str| vec![name.into(), format!("{}{unit}", number(peak.value)), place(peak)];
     let (unknown, stress) = if units.is_poisson { ("value", "flux") } else { ("displacement", "von Mises") };
     let mut rows = vec![row(&format!("max {unknown}"), &case.max_displacement, &units.length)];
-    let peak = &case.max_von_mises;
+    let barred = |name: &str, peak: &Peak, error: Option<f64>| row(name, peak, &format!("{} {}", units.stress, bar(error)));
+    let (peak, design) = (&case.max_von_mises, case.max_regular_von_mises);
     if peak.singular {
         let reason = peak.reason.as_deref().unwrap_or("it grows as the mesh is refined");
-        rows.push(row(&format!("max regular {stress}"), &case.max_regular_von_mises, &units.stress));
+        rows.push(barred(&format!("max regular {stress}"), &design.peak(), design.error));
         rows.push(row("singular peak", &peak.peak, &units.stress));
         rows.push(vec![String::new(), format!("not a value to design by: {reason}")]);
     } else {
-        rows.push(row(&format!("max {stress}"), &peak.peak, &units.stress));
+        rows.push(barred(&format!("max {stress}"), &design.peak(), design.error));
     }
     if let Some(factor) = case.safety_factor.filter(|factor| factor.is_finite()) {
-        let remark = if factor < 1.0 { ": THE PART YIELDS" } else { "" };
-        rows.push(vec!["safety factor".into(), format!("{}{remark}", digits(factor, 3))]);
+        let verdict = match design.error {
+            Some(_) => format!("{}{}", digits(factor, 3), if factor < 1.0 { ": THE PART YIELDS" } else { "" }),
+            None => "not known, since the stress is unresolved".into(),
+        };
+        rows.push(vec!["safety factor".into(), verdict]);
+    }
+    for (name, watch) in &case.watches {
+        let mut row = barred(&format!("watch {name}"), &watch.stress.peak(), watch.stress.error);
+        row[2] += if watch.singular { ", beside a singular point" } else { "" };
+        rows.push(row);
     }
     // Loads that balance each other sum to rounding noise, so their size is taken from their work.
     let working = 2.0 * case.strain_energy / case.max_displacement.value.abs();
@@ -119,10 +128,12 @@ fn case_table(case: &CaseSummary, units: &Units) -> String {
         rows.push(vec![name.into(), format!("{force}{}", units.force)]);
     }
     rows.push(vec!["estimated error".into(), percent(case.estimated_error)]);
+    if case.raisers.resolved + case.raisers.screened + case.raisers.open > 0 {
+        rows.push(vec![if units.is_poisson { "flux raisers" } else { "stress raisers" }.into(), raisers(case.raisers)]);
+    }
     for (index, spot) in case.hot_spots.iter().take(MOST_HOT_SPOTS).enumerate() {
-        let mut row = row(&format!("hot spot {}", index + 1), &spot.stress.peak, &units.stress);
-        row[2] += &trend(spot);
-        rows.push(row);
+        let remark = if spot.stress.singular { "(singular)".into() } else { bar(spot.error) };
+        rows.push(row(&format!("hot spot {}", index + 1), &spot.stress.peak, &format!("{} {remark}", units.stress)));
     }
     for (name, reading) in &case.probes {
         let [top, middle, bottom] =
@@ -130,27 +141,18 @@ fn case_table(case: &CaseSummary, units: &Units) -> String {
         if units.is_poisson {
             rows.push(vec![
                 format!("probe {name}"),
-                format!("value {}, flux {middle}", number(reading.displacement[0])),
+                format!("value {}, flux {middle} {}", number(reading.displacement[0]), bar(reading.stress_error)),
             ]);
         } else {
             let moved = vector(reading.displacement, case.max_displacement.value);
             rows.push(vec![format!("probe {name}"), format!("displacement {moved}{}", units.length)]);
             rows.push(vec![
                 String::new(),
-                format!("von Mises at top, middle, bottom [{top}, {middle}, {bottom}]{}", units.stress),
+                format!("von Mises at top, middle, bottom [{top}, {middle}, {bottom}]{} {}", units.stress, bar(reading.stress_error)),
             ]);
         }
     }
     columns(&rows)
-}
-
-fn trend(spot: &HotSpot) -> String {
-    let singular = if spot.stress.singular { ", singular" } else { "" };
-    match spot.changes.last() {
-        Some(change) if change.abs() < 1e-4 => format!("{singular}, changed by under 0.01% in the last step"),
-        Some(&change) => format!("{singular}, changed by {} in the last step", percent(change)),
-        None => singular.into(),
-    }
 }
 
 fn modes_table(summary: &Summary) -> String {

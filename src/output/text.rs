@@ -1,5 +1,6 @@
 //! Numbers, names and columns for a terminal.
 
+use crate::results::Raisers;
 use console::measure_text_width;
 
 /// `value` to so many significant digits, with an exponent only where it is very large or small.
@@ -22,6 +23,20 @@ pub fn number(value: f64) -> String {
 
 pub fn percent(fraction: f64) -> String {
     format!("{}%", digits(100.0 * fraction, 2))
+}
+
+/// What follows a stress: its error bar, rounded up, or the word that it has none.
+pub fn bar(error: Option<f64>) -> String {
+    match error {
+        Some(error) => format!("+/- {}%", digits((1000.0 * error).ceil().max(1.0) / 10.0, 3)),
+        None => "(unresolved)".into(),
+    }
+}
+
+/// Such as "3 resolved, 997 screened out".
+pub fn raisers(counts: Raisers) -> String {
+    let open = if counts.open > 0 { format!(", {} not resolved", counts.open) } else { String::new() };
+    format!("{} resolved, {} screened out{open}", counts.resolved, counts.screened)
 }
 
 /// A point or force. What is rounding noise beside `scale` is shown as zero.

@@ -14,9 +14,14 @@ impl SolveOptions {
         Self(Options { tolerance, ..self.0 })
     }
 
-    /// Refines on until the highest stress that is not singular changes by less than this fraction.
+    /// The error allowed in the design stress, as a fraction of it; 0.02 by default.
     pub fn stress_tolerance(self, fraction: f64) -> Self {
         Self(Options { stress_tolerance: Some(fraction), ..self.0 })
+    }
+
+    /// Refines for the tolerance on energy alone, which leaves every stress unresolved.
+    pub fn without_stress_tolerance(self) -> Self {
+        Self(Options { stress_tolerance: None, ..self.0 })
     }
 
     /// The degree of the splines: 3 to 5 for shells, 2 to 5 otherwise; 3 by default.

@@ -14,10 +14,10 @@ pub use material::Material;
 pub use results::{CaseResults, Results};
 pub use select::{Edges, Faces};
 
-use crate::brep::{Model, Unit};
+use crate::brep::{Kind, Model, Unit};
 use crate::error::{Error, Origin, Result, refuse};
 use crate::import;
-use crate::study::{Physics, Probe, Section, Study, Substance, UnitSystem, check};
+use crate::study::{Watch, Physics, Probe, Section, Study, Substance, UnitSystem, check};
 use indexmap::IndexSet;
 use std::path::Path;
 use std::sync::Arc;
@@ -134,6 +134,24 @@ impl Part {
         self.study.check_new_probe(name)?;
         let point = check::vector("the point", point)?;
         self.study.probes.push(Probe { name: name.into(), point, origin: self.origin.clone() });
+        Ok(())
+    }
+
+    /// Reports the peak stress on faces for every load case, resolved like the design stress.
+    pub fn watch_faces(&mut self, name: &str, faces: &Faces) -> Result<()> {
+        let indices = self.take(&faces.0)?;
+        self.watch(name, Kind::Faces, indices)
+    }
+
+    /// Reports the peak stress along edges for every load case, resolved like the design stress.
+    pub fn watch_edges(&mut self, name: &str, edges: &Edges) -> Result<()> {
+        let indices = self.take(&edges.0)?;
+        self.watch(name, Kind::Edges, indices)
+    }
+
+    fn watch(&mut self, name: &str, kind: Kind, indices: Vec<usize>) -> Result<()> {
+        self.study.check_new_watch(name)?;
+        self.study.watches.push(Watch { name: name.into(), kind, indices, origin: self.origin.clone() });
         Ok(())
     }
 

@@ -1,6 +1,6 @@
 use crate::error::Result;
 use crate::output::{Record, Run};
-use crate::results::{CaseSummary, Status, Summary};
+use crate::results::{CaseSummary, Status, StopReason, Summary};
 use std::path::Path;
 
 /// What an analysis found.
@@ -23,6 +23,11 @@ impl Results {
     /// Whether the tolerance was reached, and not a budget first.
     pub fn converged(&self) -> bool {
         self.summary.status == Status::Converged
+    }
+
+    /// Why refinement ended short of its goal, by the name that `summary.json` has for it, such as "max_dofs".
+    pub fn stop_reason(&self) -> Option<&'static str> {
+        self.summary.stop_reason.map(StopReason::name)
     }
 
     /// What to read before trusting the numbers.
@@ -88,13 +93,30 @@ impl CaseResults<'_> {
         self.0.max_regular_von_mises.value
     }
 
+    /// The error bar of that stress, as a fraction of it. `None` means that the stress is unresolved.
+    pub fn stress_error(&self) -> Option<f64> {
+        self.0.max_regular_von_mises.error
+    }
+
+    /// The highest von Mises stress of a watch away from singular points, and its error bar if it is resolved.
+    pub fn watch(&self, name: &str) -> Option<(f64, Option<f64>)> {
+        self.0.watches.get(name).map(|watch| (watch.stress.value, watch.stress.error))
+    }
+
+    /// The two principal stresses at a probe, the larger first: on the top, in the middle and on the bottom.
+    pub fn principal(&self, probe: &str) -> Option<[[f64; 2]; 3]> {
+        let stress = self.0.probes.get(probe)?.principal;
+        Some([stress.top, stress.middle, stress.bottom])
+    }
+
     /// Why the very highest stress is singular, if it is.
     pub fn singularity(&self) -> Option<&str> {
         let peak = &self.0.max_von_mises;
         peak.singular.then(|| peak.reason.as_deref().unwrap_or_default())
     }
 
-    /// The least yield stress over stress away from singular points, where yield stresses are given.
+    /// The least yield stress over stress away from singular points, where yield stresses are given. It can be
+    /// trusted only where [`Self::stress_error`] gives an error bar.
     pub fn safety_factor(&self) -> Option<f64> {
         self.0.safety_factor
     }

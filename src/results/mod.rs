@@ -5,6 +5,6 @@ mod summary;
 
 pub use picture::{Cell, Fields, ModeShape, Picture, Shape};
 pub use summary::{
-    CaseStep, CaseSummary, HotSpot, Mass, Mode, Peak, ProbeReading, Seconds, Status, Step, StressPeak, Summary,
+    CaseStep, CaseSummary, DesignStress, Principal, Raisers, StopReason, Watch, HotSpot, Mass, Mode, Peak, ProbeReading, Seconds, Status, Step, StressPeak, Summary,
     VonMises,
 };

@@ -28,6 +28,8 @@ pub struct Fields {
     pub displacement: Vec<[f32; 3]>,
     /// Top, middle and bottom.
     pub von_mises: Vec<[f32; 3]>,
+    /// The larger and the smaller principal stress on the top, then in the middle, then on the bottom.
+    pub principal: Vec<[f32; 6]>,
     /// Tensors per length in the global axes: xx, yy, zz, xy, yz, xz.
     pub membrane_force: Vec<[f32; 6]>,
     pub moment: Vec<[f32; 6]>,

@@ -14,6 +14,44 @@ pub enum Status {
     Interrupted,
 }
 
+/// Why refinement ended short of its goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(into = "&'static str")]
+pub enum StopReason {
+    MaxDofs,
+    MaxSteps,
+    Memory,
+    SmallestCells,
+    RoundOff,
+    Eigenvalues,
+    Interrupted,
+}
+
+impl StopReason {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::MaxDofs => "max_dofs",
+            Self::MaxSteps => "max_steps",
+            Self::Memory => "memory",
+            Self::SmallestCells => "smallest_cells",
+            Self::RoundOff => "round_off",
+            Self::Eigenvalues => "eigenvalues",
+            Self::Interrupted => "interrupted",
+        }
+    }
+
+    /// Whether the numerics failed, so that no larger budget would help.
+    pub fn is_breakdown(self) -> bool {
+        matches!(self, Self::RoundOff | Self::Eigenvalues)
+    }
+}
+
+impl From<StopReason> for &'static str {
+    fn from(reason: StopReason) -> Self {
+        reason.name()
+    }
+}
+
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Summary {
     pub format: u32,
@@ -26,10 +64,17 @@ pub struct Summary {
     #[serde(flatten)]
     pub mass: Option<Mass>,
     pub status: Status,
+    pub stop_reason: Option<StopReason>,
+    /// The warning that explains `stop_reason`.
+    #[serde(skip)]
+    pub stop_warning: Option<String>,
     pub tolerance: f64,
+    pub stress_tolerance: Option<f64>,
     pub degree: usize,
     pub dofs: usize,
     pub elements: usize,
+    /// At how many quadrature points of supports and joints Nitsche's penalty is capped, which leaves a stiff spring.
+    pub capped_penalties: usize,
     /// Load cases, then combinations.
     pub cases: IndexMap<String, CaseSummary>,
     pub history: Vec<Step>,
@@ -56,12 +101,48 @@ pub struct CaseSummary {
     pub max_displacement: Peak,
     pub max_von_mises: StressPeak,
     /// The highest stress away from singular points: `max_von_mises` itself unless that is singular.
-    pub max_regular_von_mises: Peak,
+    pub max_regular_von_mises: DesignStress,
     /// Separate peaks, highest first.
     pub hot_spots: Vec<HotSpot>,
     /// The least yield stress over stress away from singular points, where yield stresses are given.
     pub safety_factor: Option<f64>,
+    pub raisers: Raisers,
+    pub watches: IndexMap<String, Watch>,
     pub probes: IndexMap<String, ProbeReading>,
+}
+
+/// The highest stress outside the balls around singular points.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct DesignStress {
+    pub value: f64,
+    pub at: [f64; 3],
+    pub face: usize,
+    /// The error bar, as a fraction of `value`; `None` where the stress is unresolved.
+    pub error: Option<f64>,
+}
+
+impl DesignStress {
+    pub fn peak(&self) -> Peak {
+        Peak { value: self.value, at: self.at, face: self.face }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Watch {
+    #[serde(flatten)]
+    pub stress: DesignStress,
+    /// Whether a higher stress at a singular point of the watch was left out.
+    pub singular: bool,
+}
+
+/// What became of the stress raisers.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Raisers {
+    pub resolved: usize,
+    /// Not resolved, since they cannot hold the peak.
+    pub screened: usize,
+    /// Not resolved, though they could hold the peak.
+    pub open: usize,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -86,6 +167,8 @@ pub struct StressPeak {
 pub struct HotSpot {
     #[serde(flatten)]
     pub stress: StressPeak,
+    /// The error bar, as a fraction of the value; `None` where the stress is singular or unresolved.
+    pub error: Option<f64>,
     /// The relative change of the stress here over each of the last steps, the latest last.
     pub changes: Vec<f64>,
 }
@@ -97,12 +180,23 @@ pub struct VonMises {
     pub bottom: f64,
 }
 
+/// The two principal stresses in the shell's plane, the larger first.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Principal {
+    pub top: [f64; 2],
+    pub middle: [f64; 2],
+    pub bottom: [f64; 2],
+}
+
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct ProbeReading {
     pub at: [f64; 3],
     pub face: usize,
     pub displacement: [f64; 3],
     pub von_mises: VonMises,
+    /// The error bar, as a fraction of the highest of `von_mises`; `None` where that is singular or unresolved.
+    pub stress_error: Option<f64>,
+    pub principal: Principal,
     /// Tensors per length in the global axes: xx, yy, zz, xy, yz, xz.
     pub membrane_force: [f64; 6],
     pub moment: [f64; 6],
@@ -125,6 +219,8 @@ pub struct Step {
     pub seconds: f64,
     /// The largest over all cases and modes.
     pub estimated_error: f64,
+    /// The widest error bar of a design stress; `None` while one is unresolved.
+    pub stress_error: Option<f64>,
     pub cases: IndexMap<String, CaseStep>,
 }
 

@@ -127,6 +127,7 @@ pub const CALLS: &[Call] = &[
     call("case.prescribe(edges, value)", |a| load(a, |case| case.prescribe(&a.at(1).edges()?, numbers(a, 2)?))),
     // Analyses
     call("part.probe(name, point)", |a| change(a, |part| part.probe(&a.at(1).text()?, a.at(2).vector()?))),
+    call("part.watch(name, selection)", |a| change(a, |part| watch(part, &a.at(1).text()?, a.at(2)))),
     call("part.solve()", solve),
     call("part.solve(options)", solve),
     call("part.modes(count)", modes),
@@ -207,6 +208,13 @@ fn fix(part: &mut Part, place: Named, axes: &str) -> Result<()> {
     part.fix(&place.cast::<Edges>("a point or a selection of edges, such as faces.edges()")?, axes)
 }
 
+fn watch(part: &mut Part, name: &str, selection: Named) -> Result<()> {
+    if selection.value.is::<Faces>() {
+        return part.watch_faces(name, &selection.faces()?);
+    }
+    part.watch_edges(name, &selection.cast::<Edges>("a selection of faces or edges")?)
+}
+
 fn combination(part: &mut Part, name: &str, factors: Named) -> Result<()> {
     let map = factors.map()?;
     let factors = map.iter().map(|(case, value)| Ok((case.as_str(), Named { name: case, value }.number()?)));
@@ -257,13 +265,26 @@ fn options(map: Named) -> Result<Options> {
             suggestion(other, ["adaptive", "uniform", "none"])
         ),
     };
+    let refinement = given.get("refinement", refinement)?.unwrap_or(default.refinement);
+    let fraction_or_off = |value: Named| match value.value.as_bool() {
+        Ok(on) => Ok(default.stress_tolerance.filter(|_| on)),
+        Err(_) => value.number().map(Some),
+    };
+    let stress_tolerance = match given.get("stress_tolerance", fraction_or_off)? {
+        Some(Some(_)) if refinement == Refinement::None => {
+            refuse!("stress_tolerance needs refinement, but refinement is \"none\"; leave one of them out")
+        }
+        Some(asked) => asked,
+        // Uniform refinement could not reach a small raiser within any budget.
+        None => default.stress_tolerance.filter(|_| refinement == Refinement::Adaptive),
+    };
     Ok(Options {
         tolerance: number("tolerance")?.unwrap_or(default.tolerance),
-        stress_tolerance: number("stress_tolerance")?,
+        stress_tolerance,
         degree: count("degree")?.unwrap_or(default.degree),
         max_dofs: count("max_dofs")?.unwrap_or(default.max_dofs),
         max_steps: count("max_steps")?.unwrap_or(default.max_steps),
-        refinement: given.get("refinement", refinement)?.unwrap_or(default.refinement),
+        refinement,
         spans: given.get("spans", spans)?,
         marking: number("marking")?,
     })

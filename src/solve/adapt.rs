@@ -1,18 +1,19 @@
 //! The adaptive loop.
 
+use super::design::{Demands, Features, Review, review};
 use super::flaws::refuse_folds;
 use super::marking::{Frozen, mark};
 use super::memory::shortage;
 use super::problem::Problem;
 use super::step::{Halt, State, Stepper};
-use super::stress::StressWatch;
+use super::stop::{breakdown, divergence, ended, stall};
 use super::system::Cache;
 use super::ties::Stage;
 use super::{Monitor, timed};
 use crate::brep::rounded;
-use crate::error::{Error, Result, refuse};
+use crate::error::{Result, refuse};
 use crate::mesh::{Mesh, Recipe, Space};
-use crate::results::{CaseStep, Seconds, Status, Step};
+use crate::results::{CaseStep, Seconds, Step, StopReason};
 use crate::study::{Analysis, Options, Refinement};
 use std::time::Instant;
 
@@ -25,8 +26,10 @@ const DEVIATION_BY_THICKNESS: f64 = 0.05;
 const DEVIATION_BY_SIZE: f64 = 1e-3;
 /// The error of quadrature on cut cells, as a share of the tolerance.
 const QUADRATURE: f64 = 1e-4;
-/// Results with a larger estimated error are not worth showing after a breakdown.
-const WORTHLESS: f64 = 1.0;
+/// Above this error in energy, stresses are too rough to tell where the peak could be.
+const STRESS_FROM: f64 = 0.1;
+/// Splitting for the stress at most doubles the cells in a step, or adds this many.
+const FEW_CELLS: usize = 3000;
 const LEAST_DEVIATION: f64 = 1e-9;
 const MOST_CELLS: usize = 20_000_000;
 /// Of a cell, with its element and its share of the matrix's pattern.
@@ -35,10 +38,12 @@ const BYTES_FOR_A_SPLINE: usize = 160;
 /// How a loop ended.
 pub struct Outcome {
     pub mesh: Mesh,
+    pub features: Features,
     /// The last few steps, the latest last.
     pub states: Vec<State>,
     pub history: Vec<Step>,
-    pub status: Status,
+    /// Why it ended short of its goal, with the warning that says so.
+    pub stop: Option<(StopReason, String)>,
     pub warnings: Vec<String>,
     pub seconds: Seconds,
 }
@@ -53,74 +58,61 @@ pub struct Loop<'a> {
     pub monitor: &'a dyn Monitor,
 }
 
-/// Ends a loop that cannot go on. If its last step came nowhere near an answer, that is a refusal.
-fn ended(last: Option<&State>, cause: String) -> Halt {
-    match last.is_some_and(|state| state.worst_error() < WORTHLESS) {
-        true => Halt::TooFine(cause),
-        false => Halt::Refused(Error::new(format!("no answer can be had, because {cause}"))),
-    }
-}
-
 impl Loop<'_> {
     pub fn run(&self) -> Result<Outcome> {
+        let Self { problem, analysis, rigid_motions, monitor, options, .. } = *self;
         let (mut seconds, mut start) = (Seconds::default(), Instant::now());
         let (mesh, mut space) = timed(&mut seconds.quadrature, || self.first_mesh())?;
+        let features = timed(&mut seconds.results, || Features::new(&Stage { problem, mesh: &mesh, space: &space }));
         let warnings = self.geometry_warning(&mesh).into_iter().collect();
         let mut outcome =
-            Outcome { mesh, states: Vec::new(), history: Vec::new(), status: Status::NotRefined, warnings, seconds };
-        let (mut cache, mut watch) = (Cache::default(), StressWatch::new(self.options));
+            Outcome { mesh, features, states: Vec::new(), history: Vec::new(), stop: None, warnings, seconds };
+        let mut cache = Cache::default();
         let ending = loop {
-            let Self { problem, analysis, rigid_motions, monitor, .. } = *self;
-            let stepper = Stepper {
-                problem,
-                mesh: &outcome.mesh,
-                analysis,
-                rigid_motions,
-                tolerance: self.options.tolerance,
-                monitor,
-            };
+            let mesh = &outcome.mesh;
+            let stepper = Stepper { problem, mesh, analysis, rigid_motions, tolerance: options.tolerance, monitor };
             let state = match stepper.step(space, &mut cache, &mut outcome.seconds) {
                 Ok(state) => state,
                 Err(halt) => break Some(halt),
             };
-            outcome.history.push(self.record(&state, std::mem::replace(&mut start, Instant::now())));
+            let stage = Stage { problem, mesh, space: &state.space };
+            let review = timed(&mut outcome.seconds.results, || review(&stage, &outcome.features, &state, options));
+            outcome.history.push(self.record(&state, &review, std::mem::replace(&mut start, Instant::now())));
             monitor.step(outcome.history.len(), &outcome.history[outcome.history.len() - 1]);
             outcome.states.drain(..outcome.states.len().saturating_sub(self.kept - 1));
             outcome.states.push(state);
-            match self.next_space(&mut outcome, &mut watch) {
+            match self.next_space(&mut outcome, review) {
                 Ok(Some(next)) => space = next,
                 Ok(None) => break None,
                 Err(halt) => break Some(halt),
             }
         };
-        outcome.status = match ending {
-            Some(halt) => self.ending(halt, &mut outcome)?,
-            None if self.options.refinement == Refinement::None => Status::NotRefined,
-            None => Status::Converged,
-        };
+        outcome.stop = ending.map(|halt| self.ending(halt, &outcome)).transpose()?;
         Ok(outcome)
     }
 
-    /// The status of a loop that was halted, with its warning, or the refusal.
-    fn ending(&self, halt: Halt, outcome: &mut Outcome) -> Result<Status> {
+    /// Why a loop was halted, with the warning that says so, or the refusal.
+    fn ending(&self, halt: Halt, outcome: &Outcome) -> Result<(StopReason, String)> {
         let reached = outcome.history.last().map(|step| rounded(100.0 * step.estimated_error, 3));
-        let (status, warning) = match (halt, reached) {
-            (Halt::Refused(error), _) => return Err(error),
-            (Halt::Breakdown, _) => return self.ending(self.breakdown(outcome), outcome),
-            (Halt::Interrupted, None) => refuse!("interrupted before the first step was solved"),
-            (Halt::TooFine(cause), None) => refuse!("the first mesh cannot be solved: {cause}"),
-            (Halt::Interrupted, Some(reached)) => {
-                (Status::Interrupted, format!("interrupted at an estimated error of {reached}%"))
+        match (halt, reached) {
+            (Halt::Refused(error), _) => Err(error),
+            (Halt::Breakdown, _) => {
+                let (last, fresh) = (outcome.states.last(), Space::new(&outcome.mesh));
+                let space = last.map_or(&fresh, |state| &state.space);
+                self.ending(breakdown(&Stage { problem: self.problem, mesh: &outcome.mesh, space }, last), outcome)
             }
-            (Halt::TooFine(cause), Some(reached)) => {
+            (Halt::Interrupted, None) => refuse!("interrupted before the first step was solved"),
+            (Halt::Stopped(_, cause), None) => refuse!("the first mesh cannot be solved: {cause}"),
+            (Halt::Interrupted, Some(reached)) => {
+                Ok((StopReason::Interrupted, format!("interrupted at an estimated error of {reached}%")))
+            }
+            (Halt::Stopped(reason, cause), Some(reached)) => {
                 let asked = rounded(100.0 * self.options.tolerance, 3);
                 let stopped =
                     format!("refinement stopped at an estimated error of {reached}% ({asked}% was asked for)");
-                (Status::BudgetReached, format!("{stopped}, because {cause}"))
+                Ok((reason, format!("{stopped}, because {cause}")))
             }
-        };
-        outcome.warnings.push(warning);
-        Ok(status)
+        }
     }
 
     fn first_mesh(&self) -> Result<(Mesh, Space)> {
@@ -186,7 +178,7 @@ impl Loop<'_> {
         space.nodes.len() * self.problem.sections.width()
     }
 
-    fn record(&self, state: &State, start: Instant) -> Step {
+    fn record(&self, state: &State, review: &Review, start: Instant) -> Step {
         let case = |k: usize| CaseStep {
             estimated_error: state.error(k),
             strain_energy: state.estimate.strain_energies[k].max(0.0),
@@ -196,55 +188,56 @@ impl Loop<'_> {
             elements: state.space.elements.len(),
             seconds: start.elapsed().as_secs_f64(),
             estimated_error: state.worst_error(),
+            stress_error: review.error,
             cases: self.problem.cases.names.iter().enumerate().map(|(k, name)| (name.to_string(), case(k))).collect(),
         }
     }
 
     /// Refines the mesh, or says that the last step is good enough.
-    fn next_space(&self, outcome: &mut Outcome, watch: &mut StressWatch) -> Result<Option<Space>, Halt> {
+    fn next_space(&self, outcome: &mut Outcome, review: Review) -> Result<Option<Space>, Halt> {
         let (options, state) = (self.options, &outcome.states[outcome.states.len() - 1]);
-        if options.refinement == Refinement::None {
+        let accurate = state.worst_error() <= options.tolerance;
+        if options.refinement == Refinement::None || (accurate && review.shortfall.is_none()) {
             return Ok(None);
         }
         let stage = Stage { problem: self.problem, mesh: &outcome.mesh, space: &state.space };
-        let accurate = state.worst_error() <= options.tolerance;
-        if accurate && options.stress_tolerance.is_none() {
-            return Ok(None);
+        if let Some(cause) = divergence(&stage, &outcome.states, options.tolerance) {
+            // The step before the error began to grow is the best there is.
+            outcome.states.truncate(outcome.states.len() - 2);
+            outcome.history.truncate(outcome.history.len() - 2);
+            return Err(ended(outcome.states.last(), StopReason::RoundOff, cause));
         }
         let frozen = Frozen::new(&stage, state, options.tolerance);
         let mut marks = mark(&stage, &outcome.states, &frozen.elements, options.tolerance, options);
-        if marks.is_empty() {
-            let unsettled = timed(&mut outcome.seconds.results, || watch.unsettled(&stage, &outcome.states));
-            if unsettled.iter().all(|&element| frozen.elements[element]) {
-                let settled = accurate && unsettled.is_empty();
-                return if settled { Ok(None) } else { Err(ended(Some(state), self.stall(&stage, state, &frozen))) };
-            }
-            // The stress at a spot also depends on the error elsewhere.
-            marks = mark(
-                &stage,
-                &outcome.states,
-                &frozen.elements,
-                (0.8 * state.worst_error()).min(options.tolerance),
-                options,
-            );
-            for element in unsettled.into_iter().filter(|&element| !frozen.elements[element]) {
-                (marks.splits[element], marks.urgencies[element]) = (marks.splits[element].max(1), 1.0);
-            }
+        if marks.is_empty() && (review.shortfall.is_none() || review.demands.is_empty()) {
+            let cause = match review.shortfall.filter(|_| accurate) {
+                Some(shortfall) => format!("{shortfall}, and the cells there are as small as they can be"),
+                None => stall(&stage, state, &frozen),
+            };
+            return Err(ended(Some(state), StopReason::SmallestCells, cause));
+        }
+        let is_ripe = marks.is_empty() || state.worst_error() <= STRESS_FROM;
+        let mut demands = if is_ripe { review.demands } else { Demands::new(&stage) };
+        if options.marking.is_none() && options.stress_tolerance.is_some() {
+            outcome.features.deepen(&stage, &marks, &mut demands);
         }
         let (dofs, elements) = (self.dofs(&state.space), state.space.elements.len());
-        let over_budget = || Halt::TooFine(format!("`max_dofs` is {}", options.max_dofs));
+        demands.marks.limit(elements.max(FEW_CELLS));
+        for element in 0..elements {
+            marks.raise(element, demands.marks.splits[element], demands.marks.urgencies[element]);
+        }
+        let over_budget = || Halt::Stopped(StopReason::MaxDofs, format!("`max_dofs` is {}", options.max_dofs));
+        // Grading adds about as many cells as marking does.
+        let room = options.max_dofs.saturating_sub(dofs) / (2 * self.problem.sections.width());
         if self.monitor.interrupted() {
             return Err(Halt::Interrupted);
         } else if outcome.history.len() >= options.max_steps {
-            return Err(Halt::TooFine(format!("`max_steps` is {}", options.max_steps)));
+            return Err(Halt::Stopped(StopReason::MaxSteps, format!("`max_steps` is {}", options.max_steps)));
         } else if options.refinement == Refinement::Uniform {
             marks.splits.fill(1);
-        } else {
-            // Grading adds about as many cells as marking does.
-            let room = options.max_dofs.saturating_sub(dofs) / (2 * self.problem.sections.width());
-            if !marks.limit(room) && room < 3 + elements / 16 {
-                return Err(over_budget());
-            }
+            demands = Demands::new(&stage);
+        } else if !marks.limit(room) && room < 3 + elements / 16 {
+            return Err(over_budget());
         }
         let marked = state.space.elements.iter().zip(marks.splits).filter(|&(_, splits)| splits > 0);
         let pieces: Vec<_> = marked.map(|(element, splits)| (element.piece, splits)).collect();
@@ -253,44 +246,10 @@ impl Loop<'_> {
             outcome.mesh.refine(&pieces, class, |piece| {
                 state.space.find(piece).map_or(0.0, |element| marks.urgencies[element])
             });
+            demands.refine_at_points(&self.problem.sections, &mut outcome.mesh, class, elements + room);
             Space::new(&outcome.mesh)
         });
-        if self.dofs(&space) > options.max_dofs { Err(over_budget()) } else { Ok(Some(space)) }
-    }
-
-    /// Names the likely cause of a failed solve.
-    fn breakdown(&self, outcome: &Outcome) -> Halt {
-        let (last, fresh) = (outcome.states.last(), Space::new(&outcome.mesh));
-        let stage =
-            Stage { problem: self.problem, mesh: &outcome.mesh, space: last.map_or(&fresh, |state| &state.space) };
-        let blamed = match last {
-            Some(state) => stage.degeneracy(|element| state.share(element) - 0.05 * state.worst_error().powi(2)),
-            None => stage.degeneracy(|element| 1.0 / stage.piece(element).size()),
-        };
-        let cause = blamed.unwrap_or("the equations are too ill-conditioned for double precision; look for sliver faces, and for a section that is far too thin or soft".into());
-        ended(last, cause)
-    }
-
-    /// Why the error that is left cannot be refined away.
-    fn stall(&self, stage: &Stage, state: &State, frozen: &Frozen) -> String {
-        let share = |element: usize| state.share(element);
-        let piece = stage.piece((0..frozen.elements.len()).max_by(|&a, &b| share(a).total_cmp(&share(b))).unwrap_or(0));
-        let centre = piece.centre();
-        match frozen.forces.iter().find(|&force| (force - centre).norm() < 10.0 * piece.size()) {
-            Some(&force) => format!(
-                "the point load or point support at {} acts in the plane of the part, where its energy is infinite; spread it with `spot_load` or along an edge. Results away from that point are good",
-                self.problem.place(force)
-            ),
-            None if let Some(cause) =
-                stage.degeneracy(|element| share(element) - 0.05 * state.worst_error().powi(2)) =>
-            {
-                cause
-            }
-            None => format!(
-                "the error sits at {} on face {}, where the cells are as small as they can be; look there for a singular corner, a gap or a jump in a prescribed displacement",
-                self.problem.place(centre),
-                piece.face() + 1
-            ),
-        }
+        let grew = space.elements.len() > elements;
+        if self.dofs(&space) > options.max_dofs || !grew { Err(over_budget()) } else { Ok(Some(space)) }
     }
 }

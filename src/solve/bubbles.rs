@@ -4,14 +4,14 @@ use super::estimate::Source;
 use super::field::Locals;
 use super::integrals::Quadrature;
 use super::jumps::TieState;
-use super::kernel::{compression, spread};
+use super::kernel::spread;
+use super::prestress::Prestress;
 use super::linear::{add_product, solve_scaled};
 use super::spot::{Spot, accumulate, expand};
 use super::system::System;
 use super::ties::Stage;
 use crate::error::Result;
 use crate::mesh::{Basis, Piece, Sample, Span};
-use crate::physics::along;
 use faer::Mat;
 
 /// Bubbles vanish on the cell's border while the error does not, so they find only a part of it. This is the paper's
@@ -157,33 +157,19 @@ impl<'a> Bubbles<'a> {
                     (inertia, squared * problem.sections.sheet(piece.face()).mass_per_area())
                 }
                 (Source::Prestress(factor), _) => {
-                    rule.iter().for_each(|sample| self.add_pushing((element, k), factor, spans, sample, residual));
+                    for sample in rule {
+                        let Some(point) = Prestress::new(problem, &piece, self.locals.column(element, 0), sample)? else {
+                            continue;
+                        };
+                        let forces = point.forces(&point.spot.field(self.locals.column(element, k))) * factor;
+                        let (basis, components) = (Basis::new(spans, sample.uv), &problem.sections.components);
+                        accumulate(&basis, &point.spot.form(&forces), components, residual);
+                    }
                     continue;
                 }
             };
             residual.iter_mut().zip(loads.col_as_slice(k)).for_each(|(sum, load)| *sum += factor * load);
         }
         Ok(LocalProblem { stiffness: integrals.stiffness(), residuals, energies })
-    }
-
-    /// Adds the forces at one point that the prestress, times `factor`, makes of the slopes of a buckling mode.
-    fn add_pushing(
-        &self,
-        (element, column): (usize, usize),
-        factor: f64,
-        spans: [&Span; 2],
-        sample: &Sample,
-        sums: &mut [f64],
-    ) {
-        let (piece, sections) = (self.stage.piece(element), &self.stage.problem.sections);
-        let spot = Spot::<6>::new(&piece, sample.uv);
-        let (at, field) = (&spot.surface, spot.field(self.locals.column(element, column)));
-        if at.area > 0.0 {
-            let pushing = compression(sections.sheet(piece.face()), &spot, self.locals.column(element, 0));
-            let (pushing, slopes) =
-                (pushing * (factor * at.area * sample.weight), at.axes.map(|axis| field * at.d(axis)));
-            let part = |a: usize| along(slopes[0] * pushing[(0, a)] + slopes[1] * pushing[(1, a)], at.d(at.axes[a]));
-            accumulate(&Basis::new(spans, sample.uv), &spot.form(&(part(0) + part(1))), &sections.components, sums);
-        }
     }
 }

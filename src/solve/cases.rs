@@ -119,6 +119,18 @@ impl<'a> Cases<'a> {
         self.names.len()
     }
 
+    /// Whether the same loads act on two faces.
+    pub fn load_alike(&self, faces: [usize; 2]) -> bool {
+        let [first, second] = faces.map(|face| self.on_faces[face].iter().map(|share| std::ptr::from_ref(share.load)));
+        first.eq(second)
+    }
+
+    /// The faces on which a pressure acts.
+    pub fn pressed_faces(&self) -> impl Iterator<Item = usize> {
+        let is_pressure = |share: &Share| matches!(share.load.kind, LoadKind::Pressure { .. });
+        (0..self.on_faces.len()).filter(move |&face| self.on_faces[face].iter().any(is_pressure))
+    }
+
     pub fn prescribes(&self) -> bool {
         self.prescribed.iter().any(|shares| !shares.is_empty())
     }

@@ -1,6 +1,7 @@
 //! Kirchhoff's corner forces. Where a supported or joined edge turns or ends, the jump in the twisting moment is a
 //! point force that Nitsche's method must pass on too, or the corner shows a false peak.
 
+use super::anchors::Anchors;
 use super::problem::Hold;
 use super::rigid::body_numbers;
 use super::spot::Spot;
@@ -19,6 +20,7 @@ const POLE: f64 = 0.02;
 
 /// One bank's end at a vertex.
 pub struct End {
+    pub vertex: usize,
     pub stretch: usize,
     pub element: usize,
     pub trace: Trace,
@@ -32,7 +34,7 @@ pub fn vertices(stage: &Stage) -> Vec<Vec<End>> {
     for (stretch, banks) in problem.live_banks() {
         for (end, &vertex) in problem.model.stretches[stretch].vertices.iter().enumerate() {
             for (piece, trace, arrives) in banks.ends(stage.mesh, end) {
-                let end = End { stretch, element: stage.space.number(stage.mesh, piece), trace, arrives };
+                let end = End { vertex, stretch, element: stage.space.number(stage.mesh, piece), trace, arrives };
                 found.entry((vertex, bodies[piece.face as usize])).or_default().push(end);
             }
         }
@@ -40,15 +42,15 @@ pub fn vertices(stage: &Stage) -> Vec<Vec<End>> {
     found.into_values().collect()
 }
 
-pub fn corner_ties(stage: &Stage) -> Result<Vec<Tie>> {
+pub fn corner_ties(stage: &Stage, anchors: &Anchors) -> Result<Vec<Tie>> {
     if !stage.problem.sections.is_shell() {
         return Ok(Vec::new());
     }
-    let found: Vec<Result<_>> = vertices(stage).into_par_iter().map(|ends| vertex_ties(stage, ends)).collect();
+    let found: Vec<Result<_>> = vertices(stage).into_par_iter().map(|ends| vertex_ties(stage, anchors, ends)).collect();
     Ok(found.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
-fn vertex_ties(stage: &Stage, mut ends: Vec<End>) -> Result<Vec<Tie>> {
+fn vertex_ties(stage: &Stage, anchors: &Anchors, mut ends: Vec<End>) -> Result<Vec<Tie>> {
     let problem = stage.problem;
     let hold = ends.iter().map(|end| problem.holds[end.stretch]).fold(Hold::default(), Hold::with);
     let joined = ends.iter().any(|end| problem.banks[end.stretch].as_ref().is_some_and(|banks| banks.count() > 1));
@@ -61,11 +63,12 @@ fn vertex_ties(stage: &Stage, mut ends: Vec<End>) -> Result<Vec<Tie>> {
     let tangent = ends[0].trace.tangent(&stage.piece(ends[0].element));
     let leader = stage.leader(&donors, tangent);
     let other = Side::new(stage, corners[leader][0].element, corners[leader][0].trace.uv);
+    let anchor = anchors.at_vertex(ends[0].vertex);
     let mut moved = vec![Vec3::zeros(); problem.cases.len()];
     for (axis, end) in
         (0..3).filter_map(|axis| Some((axis, ends.iter().find(|end| problem.holds[end.stretch].axes[axis])?)))
     {
-        let along_edge = problem.cases.displacements(end.stretch, other.point)?;
+        let along_edge = problem.cases.displacements(end.stretch, anchor.unwrap_or(other.point))?;
         moved.iter_mut().zip(along_edge).for_each(|(moved, along_edge)| moved[axis] = along_edge[axis]);
     }
 
@@ -92,7 +95,7 @@ fn vertex_ties(stage: &Stage, mut ends: Vec<End>) -> Result<Vec<Tie>> {
         for (part, grounded) in [(hold.held(normal), true), (normal - hold.held(normal), false)] {
             if let Some(direction) = part.try_normalize(1e-6).filter(|_| grounded || k != leader) {
                 conditions.push(Condition {
-                    own: own.value(direction),
+                    own: own.held_at(anchor.filter(|_| grounded), direction),
                     other: if grounded { Row::zeros() } else { -other.reaching(own.point, direction) },
                     flux: source.form(&force) * (part.norm() / length),
                     penalty: 0.0,
@@ -104,7 +107,7 @@ fn vertex_ties(stage: &Stage, mut ends: Vec<End>) -> Result<Vec<Tie>> {
         }
         if let Some(last) = conditions.last() {
             let leader = (last.ground == Vec3::zeros()).then_some(corners[leader][0].element);
-            let point = TiePoint { length, own: own.uv, other: other.uv, conditions, moved: moved.clone() };
+            let point = TiePoint { length, own: own.uv, other: other.uv, conditions, is_capped: false, moved: moved.clone() };
             ties.push(Tie { own: corner[0].element, leader, donor: donors[k], pin: None, points: vec![point] });
         }
     }

@@ -28,6 +28,10 @@ pub struct Estimate {
     pub errors: Vec<Vec<f64>>,
     /// Twice the elastic energy of each column.
     pub energies: Vec<f64>,
+    /// The same by column and then element.
+    pub element_energies: Vec<Vec<f64>>,
+    /// For each column, the element of each support and joint, with the widest gap that opens there.
+    pub gaps: Vec<Vec<(usize, f64)>>,
     /// With the terms of the ties, which make it converge twice as fast.
     pub strain_energies: Vec<f64>,
     pub reactions: Vec<Vec3>,
@@ -52,6 +56,8 @@ pub fn estimate(stage: Stage, system: &System, solutions: Solutions, sources: &[
     let on_supports = |k: usize| system.loads.totals.get(k).map_or(Vec3::zeros(), |totals| -totals.on_supports);
     let mut estimate = Estimate {
         errors: (0..columns).map(|k| of_column(k).map(|finding| finding.error).collect()).collect(),
+        element_energies: (0..columns).map(|k| of_column(k).map(|finding| finding.energy).collect()).collect(),
+        gaps: vec![Vec::new(); columns],
         strain_energies: energies.iter().map(|energy| energy / 2.0).collect(),
         energies,
         reactions: (0..columns).map(on_supports).collect(),
@@ -66,7 +72,10 @@ pub fn estimate(stage: Stage, system: &System, solutions: Solutions, sources: &[
             }
             estimate.strain_energies[k] += sums.energy / 2.0;
             estimate.errors[k][tie.own] += sums.error;
-            tie.pin.into_iter().for_each(|pin| estimate.pin_reactions[pin].push(sums.reaction));
+            match tie.pin {
+                Some(pin) => estimate.pin_reactions[pin].push(sums.reaction),
+                None => estimate.gaps[k].push((tie.own, sums.widest_jump)),
+            }
         }
     }
     if stage.problem.sections.is_shell() {

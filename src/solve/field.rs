@@ -8,7 +8,7 @@ use crate::mesh::{Mesh, Piece, Space};
 use crate::physics::{Jet, Stress, SurfacePoint};
 use crate::spline::{Vec2, Vec3};
 use faer::Mat;
-use nalgebra::Matrix3;
+use nalgebra::{Matrix2, Matrix3};
 use rayon::prelude::*;
 
 /// An element that fills less of its cell than this shows a neighbour's stress, continued.
@@ -57,6 +57,8 @@ pub struct Gauge<'a> {
 /// Stress in the global axes, with "top" on the side of the face's normal.
 pub struct Resultants {
     pub von_mises: [f64; 3],
+    /// On the top, in the middle and on the bottom, the larger first.
+    pub principal: [[f64; 2]; 3],
     pub membrane: Matrix3<f64>,
     pub moment: Matrix3<f64>,
 }
@@ -159,14 +161,29 @@ impl Gauge<'_> {
         self.stress(uv).1.von_mises.into_iter().fold(0.0, f64::max)
     }
 
+    /// The von Mises stress in the middle of the wall.
+    pub fn membrane_stress(&self, uv: Vec2) -> f64 {
+        self.stress(uv).1.von_mises[1]
+    }
+
     pub fn resultants(&self, uv: Vec2) -> Resultants {
         let ((at, mut stress), orientation) = (self.stress(uv), self.piece.grid.orientation);
         if orientation < 0.0 {
             stress.von_mises.reverse();
         }
         let (membrane, moment) = (at.global(&stress.membrane), at.global(&stress.moment) * orientation);
-        Resultants { von_mises: stress.von_mises, membrane, moment }
+        let sheet = self.sections.sheet(self.piece.face());
+        let lever = if sheet.is_folded_at(&at) { 0.0 } else { 6.0 * orientation / sheet.thickness };
+        let principal = [1.0, 0.0, -1.0]
+            .map(|side| principal_values(&((stress.membrane + stress.moment * (side * lever)) / sheet.thickness)));
+        Resultants { von_mises: stress.von_mises, principal, membrane, moment }
     }
+}
+
+/// The eigenvalues of a symmetric tensor in a plane, the larger first.
+pub fn principal_values(tensor: &Matrix2<f64>) -> [f64; 2] {
+    let (mean, radius) = (tensor.trace() / 2.0, ((tensor.m11 - tensor.m22) / 2.0).hypot(tensor.m12));
+    [mean + radius, mean - radius]
 }
 
 /// The entries xx, yy, zz, xy, yz and xz.

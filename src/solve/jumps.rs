@@ -13,6 +13,8 @@ pub struct TieSums {
     pub energy: f64,
     /// The squared jumps, weighed by the physical stiffness.
     pub error: f64,
+    /// The largest jump in a displacement.
+    pub widest_jump: f64,
 }
 
 pub struct TieState {
@@ -51,6 +53,9 @@ pub fn tie_state(stage: &Stage, tie: &Tie, locals: &Locals, moves: bool) -> TieS
                 sums.reaction += condition.ground * traction;
                 sums.energy -= (traction + flux * point.length) * jump;
                 sums.error += condition.spring * jump * jump * point.length;
+                if !condition.turns {
+                    sums.widest_jump = sums.widest_jump.max(jump.abs());
+                }
             }
         }
         first += point.conditions.len();

@@ -1,13 +1,11 @@
 //! Matrices and loads of one piece, in its cell's splines. Row `c * splines + a` is component `c` of spline `a`.
 
 use super::integrals::{Integrals, Quadrature};
-use super::linear::{Block, add_product, product};
+use super::linear::{Block, add_product};
 use super::problem::Problem;
-use super::sections::{Sections, Sheet};
-use super::spot::{Spot, expand};
+use super::sections::Sections;
 use crate::error::Result;
 use crate::mesh::{Element, Piece, Span};
-use crate::physics::along;
 use crate::spline::Vec3;
 use crate::study::LoadKind;
 use faer::Mat;
@@ -76,7 +74,7 @@ pub fn local(problem: &Problem, &piece: &Piece) -> Result<Local> {
 }
 
 /// The same scalar matrix for each of `width` components.
-fn repeated(scalar: &Mat<f64>, width: usize) -> Mat<f64> {
+pub fn repeated(scalar: &Mat<f64>, width: usize) -> Mat<f64> {
     let count = scalar.nrows();
     let mut matrix = Mat::zeros(width * count, width * count);
     (0..width).for_each(|c| matrix.submatrix_mut(c * count, c * count, count, count).copy_from(scalar));
@@ -88,33 +86,6 @@ pub fn mass(sections: &Sections, &piece: &Piece) -> Mat<f64> {
     let rule = piece.rule(piece.grid.degree + 2);
     let overlaps = Quadrature { sections, piece, rule: &rule, tests: None }.integrals().overlaps();
     repeated(&(overlaps * sections.sheet(piece.face()).mass_per_area()), sections.width())
-}
-
-/// The membrane forces of the field `prestress`, positive where they push.
-pub fn compression(sheet: &Sheet, spot: &Spot<6>, prestress: &[Vec3]) -> nalgebra::Matrix2<f64> {
-    -sheet.form.stress(&spot.surface, &spot.field(prestress)).membrane
-}
-
-/// The stiffness that the membrane forces of the field `prestress` take away.
-pub fn softening(sections: &Sections, piece: &Piece, prestress: &[Vec3]) -> Mat<f64> {
-    let rule = piece.rule(piece.grid.degree + 2);
-    let [mut slopes, mut forces] = [(); 2].map(|()| Mat::zeros((piece.grid.degree + 1).pow(2), 2 * rule.len()));
-    for (k, sample) in rule.iter().enumerate() {
-        let spot = Spot::<6>::new(piece, sample.uv);
-        let (at, pushing) = (&spot.surface, compression(sections.sheet(piece.face()), &spot, prestress));
-        for a in (0..2).filter(|_| at.area > 0.0) {
-            let force = (at.axes[0] * pushing[(a, 0)] + at.axes[1] * pushing[(a, 1)]) * (at.area * sample.weight);
-            for (matrix, direction) in [(&mut slopes, at.axes[a]), (&mut forces, force)] {
-                expand(
-                    &spot.basis,
-                    &spot.form(&along(Vec3::x(), at.d(direction))),
-                    &[0],
-                    matrix.col_as_slice_mut(2 * k + a),
-                );
-            }
-        }
-    }
-    repeated(&product(slopes.as_ref(), forces.transpose()), sections.width())
 }
 
 /// A symmetric matrix and loads on a cell's splines as those on the element's nodes.

@@ -108,7 +108,7 @@ pub fn mark(stage: &Stage, states: &[State], frozen: &[bool], tolerance: f64, op
     let (state, before) = (&states[states.len() - 1], states.iter().nth_back(1));
     let order = (options.degree + 1 - stage.problem.sections.order()) as i32;
     let smooth = (CAUTION * 0.25f64.powi(order)).max(FASTEST_DECAY);
-    let mut marks = Marks { splits: vec![0; frozen.len()], urgencies: vec![0.0; frozen.len()] };
+    let mut marks = Marks::none(frozen.len());
     for (column, (errors, norm)) in state.estimate.errors.iter().zip(&state.norms).enumerate() {
         let prospect = |element: usize| {
             // Near a singularity the error falls more slowly than the order says, as the last step shows.
@@ -136,14 +136,23 @@ pub fn mark(stage: &Stage, states: &[State], frozen: &[bool], tolerance: f64, op
         for prospect in prospects {
             // The margin treats mirror images alike, whatever round-off says.
             let splits = prospect.splits(least * 0.99).min(if options.marking.is_some() { 1 } else { u8::MAX });
-            marks.splits[prospect.element] = marks.splits[prospect.element].max(splits);
-            marks.urgencies[prospect.element] = marks.urgencies[prospect.element].max(prospect.error / largest);
+            marks.raise(prospect.element, splits, prospect.error / largest);
         }
     }
     marks
 }
 
 impl Marks {
+    pub fn none(elements: usize) -> Self {
+        Self { splits: vec![0; elements], urgencies: vec![0.0; elements] }
+    }
+
+    /// Marks an element for at least so many splits, with at least this urgency.
+    pub fn raise(&mut self, element: usize, splits: u8, urgency: f64) {
+        self.splits[element] = self.splits[element].max(splits);
+        self.urgencies[element] = self.urgencies[element].max(urgency);
+    }
+
     pub fn is_empty(&self) -> bool {
         self.splits.iter().all(|&splits| splits == 0)
     }

@@ -1,12 +1,15 @@
 //! Assembly, factorisation, the error estimator, the adaptive loop and eigenproblems.
 
 mod adapt;
+mod anchors;
 mod bubbles;
 mod cases;
 mod corners;
+mod design;
 mod estimate;
 mod field;
 mod flaws;
+mod hoop;
 mod integrals;
 mod jumps;
 mod kernel;
@@ -20,14 +23,14 @@ mod peaks;
 mod penalty;
 mod picture;
 mod point_forces;
+mod prestress;
 mod problem;
 mod rigid;
 mod sections;
-mod singular;
 mod spectrum;
 mod spot;
 mod step;
-mod stress;
+mod stop;
 mod summarise;
 mod system;
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Nitsche's penalty, from the largest flux that each element can have for its energy. The matrix is then positive
-//! definite whatever the cut, the thickness or the curvature, and there is nothing to tune.
+//! definite whatever the cut, the thickness or the curvature. On degenerate surfaces the penalty is capped, and the
+//! method is no longer consistent there.
 
 use super::kernel::stiffness;
 use super::linear::{factor_scaled, gram};
@@ -85,11 +86,14 @@ fn set_from(stage: &Stage, spans: &[Span; 2], factor: &Mat<f64>, ties: &mut [Tie
     let bound = MARGIN * gram(fluxes.as_ref()).norm_l2();
     let piece = stage.piece(ties[0].donor);
     let (sheet, side) = (stage.problem.sections.sheet(piece.face()), piece.size());
-    let conditions = ties.iter_mut().flat_map(|tie| &mut tie.points).flat_map(|point| &mut point.conditions);
-    for (condition, size) in conditions.zip(sizes) {
-        // A flux that needs more is the noise of a degenerate surface. Scaled down, it leaves a plain, stiff spring.
-        let most = STIFFEST * sheet.cell_stiffness(side) * if condition.turns { side } else { 1.0 / side };
-        condition.penalty = (bound * size).max(condition.spring).min(most);
-        condition.flux *= (most / (bound * size)).min(1.0).sqrt();
+    let mut sizes = sizes.into_iter();
+    for point in ties.iter_mut().flat_map(|tie| &mut tie.points) {
+        for (condition, size) in point.conditions.iter_mut().zip(&mut sizes) {
+            // A flux that needs more is the noise of a degenerate surface. Scaled down, it leaves a plain, stiff spring.
+            let most = STIFFEST * sheet.cell_stiffness(side) * if condition.turns { side } else { 1.0 / side };
+            condition.penalty = (bound * size).max(condition.spring).max(condition.penalty).min(most);
+            condition.flux *= (most / (bound * size)).min(1.0).sqrt();
+            point.is_capped |= bound * size > most;
+        }
     }
 }

@@ -190,13 +190,16 @@ pub fn picture(sections: &Sections, mesh: &Mesh, state: &State, names: &[String]
                 let values = drawing.sample(gauge, |gauge, uv| {
                     let stress = gauge.resultants(uv);
                     let tensors = (single(entries(&stress.membrane)), single(entries(&stress.moment)));
-                    ((single(gauge.displacement(uv).into()), single(stress.von_mises)), tensors)
+                    let [[a, b], [c, d], [e, f]] = stress.principal;
+                    let stresses = (single(stress.von_mises), single([a, b, c, d, e, f]));
+                    ((single(gauge.displacement(uv).into()), stresses), tensors)
                 });
-                let ((displacement, von_mises), (membrane_force, moment)) = values.into_iter().unzip();
+                let ((displacement, (von_mises, principal)), (membrane_force, moment)) = values.into_iter().collect();
                 cases.push(Fields {
                     name: names[column].clone(),
                     displacement,
                     von_mises,
+                    principal,
                     membrane_force,
                     moment,
                     error,

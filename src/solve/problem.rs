@@ -2,7 +2,7 @@
 
 use super::cases::Cases;
 use super::sections::Sections;
-use crate::brep::{Location, Model, place, rounded};
+use crate::brep::{Kind, Location, Model, place, rounded};
 use crate::error::{Error, Origin, Result};
 use crate::mesh::Banks;
 use crate::spline::Vec3;
@@ -45,6 +45,12 @@ pub struct Pin {
     pub hold: Hold,
 }
 
+/// Where a watch looks for its peak. Faces are ascending.
+pub enum Watched {
+    Faces(Vec<usize>),
+    Stretches(Vec<usize>),
+}
+
 pub struct Problem<'a> {
     pub model: &'a Model,
     pub sections: Arc<Sections>,
@@ -55,6 +61,7 @@ pub struct Problem<'a> {
     pub pins: Vec<Pin>,
     pub cases: Cases<'a>,
     pub probes: Vec<(&'a str, Location)>,
+    pub watches: Vec<(&'a str, Watched)>,
     pub bodies: Vec<Vec<usize>>,
     pub warnings: Vec<String>,
 }
@@ -72,6 +79,7 @@ impl<'a> Problem<'a> {
             pins: Vec::new(),
             cases: Cases::default(),
             probes: Vec::new(),
+            watches: Vec::new(),
             bodies: model.bodies(|face| sections.has(face)),
             warnings: Vec::new(),
             sections,
@@ -85,6 +93,18 @@ impl<'a> Problem<'a> {
         for probe in &study.probes {
             let location = problem.snap(probe.point, &format!("probe \"{}\"", probe.name), &probe.origin)?;
             problem.probes.push((&probe.name, location));
+        }
+        for watch in &study.watches {
+            let watched = match watch.kind {
+                Kind::Edges => Watched::Stretches(problem.stretches(&watch.indices, &watch.origin)?),
+                Kind::Faces if watch.indices.iter().any(|&face| problem.sections.has(face)) => {
+                    Watched::Faces(watch.indices.clone())
+                }
+                Kind::Faces => {
+                    return Err(Error::new("all faces of this watch are excluded; select others").at(&watch.origin));
+                }
+            };
+            problem.watches.push((&watch.name, watched));
         }
         Ok(problem)
     }

@@ -141,6 +141,12 @@ impl Sheet {
         self.rigidity.bending > 0.0 && at.curvature() * self.thickness > 2.0
     }
 
+    /// The highest stress that holds twice this energy per area. Bending needs sqrt(3) times the stress of stretching.
+    pub fn stress_of_energy(&self, density: f64) -> f64 {
+        let by_bending = if self.rigidity.bending > 0.0 { 3.0 } else { 1.0 };
+        (by_bending * self.rigidity.stretching * density).sqrt() / self.thickness
+    }
+
     /// Zero if the density is not given.
     pub fn mass_per_area(&self) -> f64 {
         self.substance.density.unwrap_or(0.0) * self.thickness

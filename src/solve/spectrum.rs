@@ -2,27 +2,26 @@
 
 use super::estimate::Source;
 use super::field::Solutions;
-use super::kernel::{compression, mass, softening};
+use super::kernel::mass;
 use super::linear::{Eigenpairs, Factor, Matrix, Pencil};
 use super::operator::internal_forces;
-use super::spot::Spot;
+use super::prestress::{Severity, severity, softening};
 use super::step::{Halt, Stepper};
 use super::system::System;
 use super::ties::Stage;
 use super::timed;
-use crate::mesh::{Piece, Sample};
-use crate::results::Seconds;
+use crate::mesh::Piece;
+use crate::results::{Seconds, StopReason};
 use crate::spline::Vec3;
 use faer::Mat;
-use rayon::prelude::*;
 
 const MOST_ITERATIONS: usize = 150;
 /// Buckling factors cluster; after this many iterations the shift is moved up to just below the lowest.
 const BEFORE_SHIFTING: usize = 5;
 /// Round-off in a mode's energy of more than this share of the tolerance spoils its shape.
 const NOISY: f64 = 0.1;
-/// Compression below this share of the stress resultants is the noise of the discretisation.
-const NO_COMPRESSION: f64 = 1e-6;
+/// The shift is at least this share of the lowest buckling factor.
+const CLOSE_ENOUGH: f64 = 0.6;
 
 /// Ascending eigenvalues with their modes.
 pub struct Spectrum {
@@ -32,11 +31,13 @@ pub struct Spectrum {
     pub weights: Vec<f64>,
     /// For each vibration, the mass that moves with a shaking along each axis.
     pub effective_masses: Vec<Vec3>,
+    /// In buckling, the load factor up to which modes were sought.
+    pub limit: Option<f64>,
 }
 
 impl Spectrum {
     pub fn empty(unknowns: usize) -> Self {
-        Self { sources: Vec::new(), shapes: Mat::zeros(unknowns, 0), weights: Vec::new(), effective_masses: Vec::new() }
+        Self { sources: Vec::new(), shapes: Mat::zeros(unknowns, 0), weights: Vec::new(), effective_masses: Vec::new(), limit: None }
     }
 }
 
@@ -75,7 +76,7 @@ impl Stepper<'_> {
             pairs = Pencil { exact: Some(&exact), ..pencil }.largest(factor, count, start, MOST_ITERATIONS);
         }
         let failure =
-            || Halt::TooFine("the eigenvalues did not converge; ask for fewer modes, or look for sliver faces".into());
+            || Halt::Stopped(StopReason::Eigenvalues, "the eigenvalues did not converge; ask for fewer modes, or look for sliver faces".into());
         pairs.filter(|pairs| pairs.converged && pairs.values.len() >= count).ok_or_else(failure)
     }
 
@@ -89,7 +90,7 @@ impl Stepper<'_> {
     ) -> Result<Spectrum, Halt> {
         let sections = &*self.problem.sections;
         let masses = timed(&mut seconds.assemble, || {
-            system.companion(self.mesh, sections.width(), |_, piece| mass(sections, piece))
+            system.companion(self.mesh, sections.width(), |_, piece| Ok(mass(sections, piece)))
         })?;
         // Among the first squared frequencies of a flat plate as long as the part: it makes a free part's matrix definite.
         let length = self.problem.model.bounds.diagonal();
@@ -112,74 +113,78 @@ impl Stepper<'_> {
         };
         let weights = pairs.values[..count].to_vec();
         let sources = weights.iter().map(|inverse| Source::Inertia(1.0 / inverse - shift)).collect();
-        Ok(Spectrum { sources, shapes, weights, effective_masses: (0..count).map(effective_mass).collect() })
+        Ok(Spectrum { sources, shapes, weights, effective_masses: (0..count).map(effective_mass).collect(), limit: None })
     }
 
-    /// The lowest positive factors on the membrane forces of `prestress`; none if they push nowhere.
+    /// The lowest positive factors on the load case whose displacement is `prestress`, up to its limit.
     pub fn buckling<'s>(
         &self,
         system: &'s System,
         (stiffness, mut factor): (&Matrix, Factor<'s>),
         prestress: &Mat<f64>,
-        count: usize,
+        mut count: usize,
         seconds: &mut Seconds,
     ) -> Result<Spectrum, Halt> {
-        let sections = &*self.problem.sections;
+        let (problem, sections) = (self.problem, &*self.problem.sections);
         let solutions = Solutions { sections, mesh: self.mesh, space: &system.space, values: prestress };
-        if !pushes(&solutions) {
-            return Ok(Spectrum::empty(prestress.nrows()));
+        let Severity { pushes, limit } = severity(&solutions);
+        let none = || Spectrum { limit: Some(limit), ..Spectrum::empty(prestress.nrows()) };
+        // Pressure alone can buckle a pipe that it stretches everywhere.
+        if !limit.is_finite() || !(pushes || problem.cases.pressed_faces().next().is_some()) {
+            return Ok(none());
         }
-        let local = |element, piece: &Piece| softening(sections, piece, &solutions.local(element, 0));
+        let local = |element, piece: &Piece| softening(problem, piece, &solutions.local(element, 0));
         let softening = timed(&mut seconds.assemble, || system.companion(self.mesh, sections.width(), local))?;
         let pencil = Pencil { numerator: &softening, stiffness, exact: None, accuracy: self.accuracy() };
         let mut pairs =
             timed(&mut seconds.solve, || pencil.largest(&factor, count, pencil.start(&factor, count), BEFORE_SHIFTING));
         if let Some(rough) = pairs.take_if(|pairs| !pairs.converged) {
             drop(factor);
-            // Where tension rules, no positive value may have shown yet; the shift then starts from the energy's scale.
-            let largest =
-                rough.values[0].max(1e-3 * rough.values.iter().fold(0.0, |most, value| value.abs().max(most)));
-            let mut shifts = std::iter::successors(Some(0.93 / largest), |shift| Some(shift * 0.6)).take(30);
             let definite = |shift: f64| {
-                system
-                    .structure
-                    .factor_shifted(&stiffness.plus(-shift, &softening), 1e-13, &|| self.monitor.interrupted())
+                let shifted = stiffness.plus(-shift, &softening);
+                system.structure.factor_shifted(&shifted, 1e-13, &|| self.monitor.interrupted())
             };
-            factor = timed(&mut seconds.factor, || shifts.find_map(definite)).ok_or_else(|| self.breakdown())?;
+            // A Ritz value bounds the lowest factor from above. Where tension rules, none may be positive yet.
+            let above = match rough.values[0] * limit > 1.0 {
+                true => 1.0 / rough.values[0],
+                false if timed(&mut seconds.factor, || definite(limit)).is_some() => return Ok(none()),
+                false => limit,
+            };
+            factor = timed(&mut seconds.factor, || factor_just_below(above, definite)).ok_or_else(|| self.breakdown())?;
             pairs = timed(&mut seconds.solve, || pencil.largest(&factor, count, rough.vectors, MOST_ITERATIONS));
+        }
+        if let Some(pairs) = &mut pairs {
+            let within_limit = pairs.values.iter().take_while(|&&inverse| inverse * limit > 1.0).count();
+            count = count.min(within_limit);
+            pairs.converged |= pairs.found >= count;
+        }
+        if count == 0 {
+            return Ok(none());
         }
         let pairs = timed(&mut seconds.solve, || self.settled(system, (pencil, 0.0), &factor, count, pairs))?;
         let weights: Vec<f64> = pairs.values.into_iter().take(count).take_while(|&inverse| inverse > 0.0).collect();
         let sources = weights.iter().map(|inverse| Source::Prestress(1.0 / inverse)).collect();
-        Ok(Spectrum {
-            sources,
-            shapes: pairs.vectors.subcols(0, weights.len()).to_owned(),
-            weights,
-            effective_masses: Vec::new(),
-        })
+        Ok(Spectrum { sources, shapes: pairs.vectors.subcols(0, weights.len()).to_owned(), weights, ..none() })
     }
 }
 
-/// Whether column 0 compresses the shell anywhere.
-fn pushes(solutions: &Solutions) -> bool {
-    let of_element = |element: usize| {
-        let (piece, local) =
-            (solutions.mesh.piece(solutions.space.elements[element].piece), solutions.local(element, 0));
-        let sheet = solutions.sections.sheet(piece.face());
-        let at_sample = |sample: &Sample| {
-            let spot = Spot::new(&piece, sample.uv);
-            let (pushing, stress) =
-                (compression(sheet, &spot, &local), sheet.form.stress(&spot.surface, &spot.field(&local)));
-            let principal = pushing.trace() / 2.0 + ((pushing.m11 - pushing.m22) / 2.0).hypot(pushing.m12);
-            let area = spot.surface.area * sample.weight;
-            [
-                principal.max(0.0).powi(2) * area,
-                (stress.von_mises[0].max(stress.von_mises[2]) * sheet.thickness).powi(2) * area,
-            ]
-        };
-        piece.rule(2).iter().map(at_sample).fold([0.0; 2], |sum, term| [sum[0] + term[0], sum[1] + term[1]])
+/// The factor of the stiffness at a load just below the lowest that buckles the part, which is at most `above`. The
+/// stiffness is `definite` exactly below that load.
+fn factor_just_below<'s>(mut above: f64, definite: impl Fn(f64) -> Option<Factor<'s>>) -> Option<Factor<'s>> {
+    let (mut below, mut ratio) = (0.93 * above, CLOSE_ENOUGH);
+    let mut factor = loop {
+        match definite(below) {
+            Some(factor) => break factor,
+            None if ratio < 1e-9 => return None,
+            None => (above, below, ratio) = (below, below * ratio, ratio * ratio),
+        }
     };
-    let parts: Vec<[f64; 2]> = (0..solutions.space.elements.len()).into_par_iter().map(of_element).collect();
-    let [pushing, all] = [0, 1].map(|k| parts.iter().map(|part| part[k]).sum::<f64>().sqrt());
-    pushing > NO_COMPRESSION * all
+    while below < 0.99 * CLOSE_ENOUGH * above {
+        let middle = (below * above).sqrt();
+        match definite(middle) {
+            Some(nearer) => (below, factor) = (middle, nearer),
+            None => above = middle,
+        }
+    }
+    Some(factor)
 }

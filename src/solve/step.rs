@@ -10,11 +10,11 @@ use super::problem::Problem;
 use super::sections::Sections;
 use super::spectrum::Spectrum;
 use super::system::{Cache, System};
-use super::ties::Stage;
+use super::ties::{Stage, Tie};
 use super::{Monitor, timed};
 use crate::error::Error;
 use crate::mesh::{Mesh, Space};
-use crate::results::Seconds;
+use crate::results::{Seconds, StopReason};
 use crate::spline::Vec3;
 use crate::study::Analysis;
 use faer::Mat;
@@ -34,9 +34,9 @@ const OFF_BALANCE: f64 = 1e-3;
 /// Why a step gave no result.
 pub enum Halt {
     Refused(Error),
-    /// This mesh is too much, in these words, but an earlier one's results stand.
-    TooFine(String),
-    /// The same, because round-off has taken over.
+    /// Refinement cannot go on, for this reason and in these words, but the results so far stand.
+    Stopped(StopReason, String),
+    /// Round-off has taken over on this mesh, for a cause that is still to be found.
     Breakdown,
     Interrupted,
 }
@@ -57,6 +57,12 @@ pub struct State {
     pub norms: Vec<f64>,
     pub totals: Vec<Totals>,
     pub effective_masses: Vec<Vec3>,
+    /// In buckling, the load factor up to which modes were sought.
+    pub buckling_limit: Option<f64>,
+    /// For each point of a support or joint at which the penalty is capped, its element and its length of edge.
+    pub capped: Vec<(usize, f64)>,
+    /// The pairs of elements that meet at a joint.
+    pub joined: Vec<[usize; 2]>,
 }
 
 impl State {
@@ -64,11 +70,15 @@ impl State {
         (self.estimate.errors[column].iter().sum::<f64>() / self.norms[column]).sqrt()
     }
 
+    /// Whether a column has more strain than the round-off of a rigid motion.
+    pub fn is_strained(&self, column: usize) -> bool {
+        self.estimate.energies[column] > 1e-3 * self.norms[column]
+    }
+
     /// The share of a case's load that its reactions miss.
     pub fn imbalance(&self, column: usize) -> f64 {
         let (totals, estimate) = (self.totals[column], &self.estimate);
-        let strained = estimate.energies[column] > 1e-3 * self.norms[column];
-        if strained {
+        if self.is_strained(column) {
             (totals.applied + estimate.reactions[column]).norm() / (totals.size + estimate.support_forces[column])
         } else {
             0.0
@@ -142,7 +152,13 @@ impl Stepper<'_> {
             }
         }
         let effective_masses = spectrum.effective_masses;
+        let capped = |tie: &'_ Tie| -> Vec<_> {
+            tie.points.iter().filter(|point| point.is_capped).map(|point| (tie.own, point.length)).collect()
+        };
         let state = State {
+            buckling_limit: spectrum.limit,
+            joined: system.ties.iter().filter_map(|tie| Some([tie.own, tie.leader?])).collect(),
+            capped: system.ties.iter().flat_map(capped).collect(),
             space: system.space,
             values,
             sources,
@@ -198,7 +214,7 @@ impl Stepper<'_> {
         let needed = system.structure.memory()
             + 8 * width * (matrices * width * system.pattern.entries() + vectors * system.pattern.nodes());
         let unknowns = width * system.pattern.nodes();
-        shortage(needed)
-            .map_or(Ok(()), |memory| Err(Halt::TooFine(format!("a step with {unknowns} unknowns needs {memory}"))))
+        let stopped = |memory| Halt::Stopped(StopReason::Memory, format!("a step with {unknowns} unknowns needs {memory}"));
+        shortage(needed).map(stopped).map_or(Ok(()), Err)
     }
 }

@@ -1,21 +1,25 @@
 //! The numbers and warnings of a finished analysis.
 
 use super::adapt::{Loop, Outcome};
+use super::design::{CasePeaks, Stresses};
 use super::estimate::Source;
 use super::field::{Gauge, entries};
 use super::peaks::Search;
+use super::problem::Problem;
 use super::spot::Spot;
 use super::step::State;
-use super::stress::Stresses;
 use super::ties::Stage;
 use crate::brep::{face_list, rounded};
-use crate::results::{CaseSummary, Mass, Mode, ProbeReading, Summary, VonMises};
+use crate::results::{CaseSummary, Mass, Mode, Principal, ProbeReading, Status, StopReason, Summary, VonMises};
 use crate::spline::Vec2;
-use crate::study::{Analysis, Physics};
+use crate::study::{Analysis, Options, Physics, Refinement};
 use rayon::prelude::*;
 
 /// Reactions that miss the load by more than this share of it show round-off in the solution.
 const UNBALANCED: f64 = 1e-5;
+
+/// A capped penalty is worth a warning on edges longer than this share of the part's size.
+const NOTICEABLY_CAPPED: f64 = 1e-3;
 
 pub fn summarise(run: &Loop, outcome: &Outcome) -> Summary {
     let (problem, state) = (run.problem, &outcome.states[outcome.states.len() - 1]);
@@ -32,7 +36,16 @@ pub fn summarise(run: &Loop, outcome: &Outcome) -> Summary {
         },
         area: sections.area,
         mass: sections.need_density("").is_ok().then(|| mass(&stage)),
-        status: outcome.status,
+        status: match outcome.stop {
+            Some((StopReason::Interrupted, _)) => Status::Interrupted,
+            Some(_) => Status::BudgetReached,
+            None if run.options.refinement == Refinement::None => Status::NotRefined,
+            None => Status::Converged,
+        },
+        stop_reason: outcome.stop.as_ref().map(|stop| stop.0),
+        stop_warning: outcome.stop.as_ref().map(|stop| stop.1.clone()),
+        stress_tolerance: run.options.stress_tolerance,
+        capped_penalties: state.capped.len(),
         tolerance: run.options.tolerance,
         degree: run.options.degree,
         dofs: state.values.nrows(),
@@ -42,10 +55,13 @@ pub fn summarise(run: &Loop, outcome: &Outcome) -> Summary {
         seconds: outcome.seconds,
         ..Summary::default()
     };
-    let cases = (0..problem.cases.len()).into_par_iter().map(|column| case_summary(&stage, &outcome.states, column));
+    let cases = (0..problem.cases.len()).into_par_iter().map(|column| case_summary(&stage, outcome, run.options, column));
     let (cases, bends) = rayon::join(|| cases.collect::<Vec<_>>(), || tight_bends(&stage));
+    summary.warnings.extend(summary.stop_warning.clone());
     summary.warnings.extend(bends);
-    for (column, (&name, case)) in problem.cases.names.iter().zip(cases).enumerate() {
+    summary.warnings.extend(capped_penalties(&stage, state));
+    for (column, (&name, (case, shortfall))) in problem.cases.names.iter().zip(cases).enumerate() {
+        summary.warnings.extend(shortfall.filter(|shortfall| !summary.warnings.iter().any(|known| known.contains(shortfall))));
         summary
             .warnings
             .extend(case_warnings(&stage, state, column, &case).map(|warning| format!("case \"{name}\": {warning}")));
@@ -70,10 +86,15 @@ pub fn summarise(run: &Loop, outcome: &Outcome) -> Summary {
     summary.frequencies.sort_by(f64::total_cmp);
     if let Analysis::Buckling { count, .. } = run.analysis {
         let name = problem.cases.names[0];
+        let utmost = match state.buckling_limit.filter(|limit| limit.is_finite()) {
+            Some(limit) => format!(" below {}, at which the mean strain would be 10%", rounded(limit, 2)),
+            None => String::new(),
+        };
         summary.warnings.extend(match factors.len() {
-            0 => Some(format!("case \"{name}\" cannot buckle the part: it compresses the shell nowhere")),
-            found => (found < count).then(|| format!("case \"{name}\" has only {found} positive buckling factors")),
+            0 => Some(format!("case \"{name}\" cannot buckle the part: it has no buckling factor{utmost}")),
+            found => (found < count).then(|| format!("case \"{name}\" has only {found} buckling factors{utmost}")),
         });
+        summary.warnings.extend(pressure_on_free_edge(problem));
         summary.buckling.insert(name.into(), factors);
     }
     summary
@@ -82,6 +103,26 @@ pub fn summarise(run: &Loop, outcome: &Outcome) -> Summary {
 /// In cycles per unit of time, from the squared circular frequency.
 pub fn frequency(squared: f64) -> f64 {
     squared.sqrt() / std::f64::consts::TAU
+}
+
+/// Says where the penalty is capped, if that is on more than a trace of the edges.
+fn capped_penalties(stage: &Stage, state: &State) -> Option<String> {
+    let length: f64 = state.capped.iter().map(|capped| capped.1).sum();
+    let mut faces: Vec<usize> = state.capped.iter().map(|capped| stage.piece(capped.0).face()).collect();
+    faces.sort_unstable();
+    faces.dedup();
+    (length > NOTICEABLY_CAPPED * stage.problem.sections.size()).then(|| {
+        let (length, unit, faces) = (rounded(length, 2), &stage.problem.model.unit.name, face_list(&faces));
+        format!("along {length} {unit} of the edges of {faces} the surface is so distorted that supports and joints are only stiff springs; stresses right there are less sure")
+    })
+}
+
+/// Such a pressure has no potential, and the buckling factor leaves out the part of its stiffness that is unsymmetric.
+fn pressure_on_free_edge(problem: &Problem) -> Option<String> {
+    let pressed: Vec<usize> = problem.cases.pressed_faces().collect();
+    let borders = problem.live_banks().filter(|&(stretch, banks)| banks.count() == 1 && !problem.holds[stretch].any());
+    let face = borders.flat_map(|(_, banks)| banks.faces()).find(|face| pressed.binary_search(face).is_ok())?;
+    Some(format!("the pressure on face {} ends at a free edge, where a real one would act on a cover or a seal; the buckling factor is approximate if its mode moves that edge", face + 1))
 }
 
 fn tight_bends(stage: &Stage) -> Option<String> {
@@ -116,18 +157,25 @@ fn mass(stage: &Stage) -> Mass {
     Mass { mass, centre_of_gravity: (moment.xyz() / moment.w.max(f64::MIN_POSITIVE)).into() }
 }
 
-fn case_summary(stage: &Stage, states: &[State], column: usize) -> CaseSummary {
-    let state = &states[states.len() - 1];
+/// A case's numbers, and what is missing for its stresses to meet their tolerance.
+fn case_summary(stage: &Stage, outcome: &Outcome, options: &Options, column: usize) -> (CaseSummary, Option<String>) {
+    let state = &outcome.states[outcome.states.len() - 1];
     let solutions = state.solutions(&stage.problem.sections, stage.mesh);
     let movement = Search { solutions, column, quantity: |gauge: &Gauge, uv: Vec2| gauge.displacement(uv).norm() };
     let (stresses, furthest) =
-        rayon::join(|| Stresses::new(stage, states, column), || movement.highest(&movement.survey()));
-    let (max_von_mises, regular) = stresses.peaks();
+        rayon::join(|| Stresses::new(stage, &outcome.features, state, column, options.stress_tolerance), || movement.highest(&movement.survey()));
+    let peaks = CasePeaks::new(&stresses, state);
+    let (max_von_mises, hot_spots) = peaks.hot_spots(&outcome.states);
     let probes = stage.problem.probes.iter().map(|&(name, location)| {
         let gauge = solutions.gauge_at(location.face, location.uv, column);
         let resultants = gauge.resultants(location.uv);
         let [top, middle, bottom] = resultants.von_mises;
+        let element = stage.element_at(location.face, location.uv);
+        let (error, is_regular) = (stresses.error_in(element), stresses.singularity(element, location.point).is_none());
+        let [on_top, in_middle, on_bottom] = resultants.principal;
         let reading = ProbeReading {
+            stress_error: peaks.bar(top.max(middle).max(bottom), error).filter(|_| is_regular),
+            principal: Principal { top: on_top, middle: in_middle, bottom: on_bottom },
             at: location.point.into(),
             face: location.face + 1,
             displacement: gauge.displacement(location.uv).into(),
@@ -137,18 +185,21 @@ fn case_summary(stage: &Stage, states: &[State], column: usize) -> CaseSummary {
         };
         (name.to_string(), reading)
     });
-    CaseSummary {
+    let case = CaseSummary {
         estimated_error: state.error(column),
         strain_energy: state.estimate.strain_energies[column].max(0.0),
         applied: state.totals[column].applied.into(),
         reaction: state.estimate.reactions[column].into(),
         max_displacement: furthest.peak(stage),
         max_von_mises,
-        max_regular_von_mises: regular.peak(stage),
-        hot_spots: stresses.hot_spots(),
-        safety_factor: stresses.safety_factor(&regular),
+        max_regular_von_mises: peaks.design_stress(),
+        hot_spots,
+        safety_factor: peaks.safety_factor(),
+        raisers: peaks.raisers(),
+        watches: peaks.watches(),
         probes: probes.collect(),
-    }
+    };
+    (case, options.stress_tolerance.and_then(|tolerance| peaks.shortfall(tolerance)))
 }
 
 fn case_warnings(stage: &Stage, state: &State, column: usize, case: &CaseSummary) -> impl Iterator<Item = String> {
@@ -160,7 +211,7 @@ fn case_warnings(stage: &Stage, state: &State, column: usize, case: &CaseSummary
     });
     let singular = case.max_von_mises.reason.as_ref().map(|reason| {
         let (at, regular) = (problem.place(case.max_von_mises.peak.at.into()), rounded(case.max_regular_von_mises.value, 4));
-        format!("the peak at {at} grows without bound as the mesh is refined, because {reason}. The highest value that converges is {regular}")
+        format!("the peak at {at} grows without bound as the mesh is refined, because {reason}. The design stress, a little away from it, is {regular}")
     });
     let missing = state.imbalance(column);
     let unbalanced = (missing > UNBALANCED).then(|| {

@@ -113,12 +113,12 @@ impl System {
         &self,
         mesh: &Mesh,
         width: usize,
-        local: impl Fn(usize, &Piece) -> Mat<f64> + Sync,
+        local: impl Fn(usize, &Piece) -> Result<Mat<f64>> + Sync,
     ) -> Result<Matrix> {
         let item = |number: usize| {
-            Ok(self.space.elements.get(number).map(|element| {
-                (extracted(element, Cow::Owned(local(number, &mesh.piece(element.piece))), Mat::new(), width), ())
-            }))
+            let Some(element) = self.space.elements.get(number) else { return Ok(None) };
+            let matrix = local(number, &mesh.piece(element.piece))?;
+            Ok(Some((extracted(element, Cow::Owned(matrix), Mat::new(), width), ())))
         };
         Ok(assemble(&self.pattern, (width, 0), item)?.matrix)
     }

@@ -4,7 +4,9 @@
 //! terms are `penalty [u][v] - flux(u) [v] - flux(v) [u]`, which the exact solution satisfies, so the order of
 //! convergence is kept.
 
+use super::anchors::Anchors;
 use super::corners::corner_ties;
+use super::hoop::Hoop;
 use super::kernel::extract_into;
 use super::linear::{Block, add_product, product};
 use super::problem::{Hold, Problem};
@@ -30,6 +32,7 @@ pub struct Condition {
     pub other: Row<3>,
     /// On the donor.
     pub flux: Row<10>,
+    /// Until the penalties are set, the least that will hold.
     pub penalty: f64,
     /// The physical stiffness of the element against this jump.
     pub spring: f64,
@@ -44,6 +47,8 @@ pub struct TiePoint {
     pub own: Vec2,
     pub other: Vec2,
     pub conditions: Vec<Condition>,
+    /// Whether the penalty of a condition is capped, so that Nitsche's method is not consistent here.
+    pub is_capped: bool,
     /// Where the ground moves to in each column; empty if it stays.
     pub moved: Vec<Vec3>,
 }
@@ -81,17 +86,21 @@ pub struct Side<'a> {
     pub uv: Vec2,
     pub spot: Spot<3>,
     pub point: Vec3,
+    /// The point on the edge. Near a pole, `point` is moved from there to where the surface is regular.
+    edge_point: Vec3,
 }
 
 impl Side<'_> {
     pub fn new<'a>(stage: &Stage<'a>, element: usize, uv: Vec2) -> Side<'a> {
         let piece = stage.piece(element);
+        let edge_point = piece.position(uv);
         let uv = piece.regular(uv);
         let spot = Spot::new(&piece, uv);
         Side {
             sheet: stage.problem.sections.sheet(piece.face()),
             uv,
             point: spot.surface.position() + piece.grid.origin(),
+            edge_point,
             spot,
         }
     }
@@ -107,6 +116,14 @@ impl Side<'_> {
     /// The displacement at the end of a rigid arm to `point`. Without the arm, a turn would cost energy at a gap.
     pub fn reaching(&self, point: Vec3, direction: Vec3) -> Row<3> {
         self.value(direction) + self.rotation((point - self.point).cross(&direction))
+    }
+
+    /// The displacement that a support holds: that of its anchor, if it has one.
+    pub fn held_at(&self, anchor: Option<Vec3>, direction: Vec3) -> Row<3> {
+        match anchor {
+            Some(anchor) => self.value(direction) + self.rotation((anchor - self.edge_point).cross(&direction)),
+            None => self.value(direction),
+        }
     }
 }
 
@@ -180,7 +197,7 @@ fn directions(axes: [bool; 3], normal: Vec3, tangent: Vec3) -> Vec<Vec3> {
 }
 
 /// The ties of one segment: each bank to the ground in what is held, and to the leader in the rest.
-fn segment_ties(stage: &Stage, stretch: usize, segment: &Segment) -> Result<Vec<Tie>> {
+fn segment_ties(stage: &Stage, anchors: &Anchors, stretch: usize, segment: &Segment) -> Result<Vec<Tie>> {
     let (problem, hold) = (stage.problem, stage.problem.holds[stretch]);
     let Roles { elements, donors, direction, leader } = stage.roles(segment);
     let free = Hold {
@@ -201,14 +218,18 @@ fn segment_ties(stage: &Stage, stretch: usize, segment: &Segment) -> Result<Vec<
                 own.sheet.form.flux(&source.surface, &source.surface.edge(trace.velocity, trace.acceleration));
             let (normal, tangent) =
                 (own.spot.surface.normal, own.spot.surface.edge(trace.velocity, trace.acceleration).tangent);
+            let hoop = Hoop::new(own.sheet, source.surface.dn(tangent).norm(), depth);
+            let anchor = (hold.any() && problem.sections.is_shell()).then(|| {
+                stage.piece(elements[0]).position(station.traces[0].uv) + anchors.offset(stretch, station.share)
+            });
             let mut conditions = Vec::with_capacity(4);
             for (part, other) in [(hold, None)].into_iter().chain(other.as_ref().map(|other| (free, Some(other)))) {
                 conditions.extend(directions(part.axes, normal, tangent).into_iter().map(|d| Condition {
-                    own: own.value(d),
+                    own: own.held_at(anchor.filter(|_| other.is_none()), d),
                     other: other.map_or(Row::zeros(), |other| -other.reaching(own.point, d)),
                     flux: source.form(&(force[0] * d.x + force[1] * d.y + force[2] * d.z)),
-                    penalty: 0.0,
-                    spring: own.sheet.rigidity.spring(depth, d.dot(&normal)),
+                    penalty: hoop.holding[0] * d.dot(&normal).powi(2),
+                    spring: own.sheet.rigidity.spring(depth, d.dot(&normal)) + hoop.layer[0] * d.dot(&normal).powi(2),
                     ground: if other.is_none() { d } else { Vec3::zeros() },
                     turns: false,
                 }));
@@ -216,15 +237,15 @@ fn segment_ties(stage: &Stage, stretch: usize, segment: &Segment) -> Result<Vec<
                     own: own.rotation(tangent),
                     other: other.map_or(Row::zeros(), |other| -other.rotation(tangent)),
                     flux: source.form(&moment),
-                    penalty: 0.0,
-                    spring: own.sheet.rigidity.bending / depth,
+                    penalty: hoop.holding[1],
+                    spring: own.sheet.rigidity.bending / depth + hoop.layer[1],
                     ground: Vec3::zeros(),
                     turns: true,
                 }));
             }
             let (moved, other) =
-                (problem.cases.displacements(stretch, own.point)?, other.map_or(own.uv, |other| other.uv));
-            points.push(TiePoint { length: station.length, own: own.uv, other, conditions, moved });
+                (problem.cases.displacements(stretch, anchor.unwrap_or(own.point))?, other.map_or(own.uv, |other| other.uv));
+            points.push(TiePoint { length: station.length, own: own.uv, other, conditions, is_capped: false, moved });
         }
         ties.push(Tie {
             own: elements[bank],
@@ -252,7 +273,7 @@ fn pin_tie(stage: &Stage, number: usize) -> Tie {
             ground,
             turns: false,
         });
-    let point = TiePoint { length: 1.0, own: uv, other: uv, conditions: conditions.collect(), moved: Vec::new() };
+    let point = TiePoint { length: 1.0, own: uv, other: uv, conditions: conditions.collect(), is_capped: false, moved: Vec::new() };
     Tie { own: element, leader: None, donor: element, pin: Some(number), points: vec![point] }
 }
 
@@ -263,13 +284,14 @@ pub fn ties(stage: &Stage, segments: &[Vec<Segment>]) -> Result<Vec<Tie>> {
         .enumerate()
         .flat_map(|(stretch, segments)| segments.iter().map(move |segment| (stretch, segment)))
         .collect();
+    let anchors = Anchors::new(stage);
     let along: Vec<Result<_>> =
-        all.into_par_iter().map(|(stretch, segment)| segment_ties(stage, stretch, segment)).collect();
+        all.into_par_iter().map(|(stretch, segment)| segment_ties(stage, &anchors, stretch, segment)).collect();
     let mut ties = Vec::new();
     for found in along {
         ties.extend(found?);
     }
-    ties.extend(corner_ties(stage)?);
+    ties.extend(corner_ties(stage, &anchors)?);
     ties.extend((0..stage.problem.pins.len()).map(|pin| pin_tie(stage, pin)));
     Ok(ties)
 }

@@ -1,6 +1,6 @@
 //! What makes a value, a material or a set of options valid.
 
-use super::{Field, Options, Physics, Refinement, Substance};
+use super::{Field, Options, Physics, Substance};
 use crate::error::{Result, refuse};
 use crate::spline::Vec3;
 use std::sync::Arc;
@@ -116,9 +116,6 @@ impl Options {
         }
         if let Some(marking) = self.marking.filter(|marking| !(0.0..1.0).contains(marking)) {
             refuse!("marking must be at least 0 and below 1, not {marking}");
-        }
-        if self.refinement == Refinement::None && self.stress_tolerance.is_some() {
-            refuse!("stress_tolerance needs refinement, but refinement is \"none\"; leave one of them out");
         }
         Ok(())
     }

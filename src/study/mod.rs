@@ -11,6 +11,7 @@ pub use materials::{UnitSystem, built_in};
 pub use names::{file_stem, listed, suggestion};
 pub use options::{Analysis, Options, Refinement};
 
+use crate::brep::Kind;
 use crate::error::Origin;
 use crate::spline::Vec3;
 
@@ -66,6 +67,16 @@ pub struct Probe {
     pub origin: Option<Origin>,
 }
 
+/// Faces or edges whose peak stress is wanted by name.
+#[derive(Clone, Debug)]
+pub struct Watch {
+    pub name: String,
+    pub kind: Kind,
+    /// Ascending.
+    pub indices: Vec<usize>,
+    pub origin: Option<Origin>,
+}
+
 /// All that is said about a model before it is solved.
 #[derive(Clone, Debug, Default)]
 pub struct Study {
@@ -76,4 +87,5 @@ pub struct Study {
     pub cases: Vec<LoadCase>,
     pub combinations: Vec<Combination>,
     pub probes: Vec<Probe>,
+    pub watches: Vec<Watch>,
 }

@@ -93,6 +93,14 @@ impl Study {
         }
     }
 
+    pub fn check_new_watch(&self, name: &str) -> Result<()> {
+        check_name("watch", name)?;
+        if self.watches.iter().any(|watch| watch.name == name) {
+            refuse!("there is a watch {name:?} already; give this one another name");
+        }
+        Ok(())
+    }
+
     pub fn check_new_probe(&self, name: &str) -> Result<()> {
         check_name("probe", name)?;
         if self.probes.iter().any(|probe| probe.name == name) {

@@ -34,7 +34,7 @@ pub struct Options {
     pub spans: Option<[usize; 2]>,
     /// Refines the cells above this share of the largest error, in place of the default strategy.
     pub marking: Option<f64>,
-    /// Refines on until the highest stress that is not singular changes by less than this fraction.
+    /// The error allowed in the design stress, as a fraction of it. With `None`, no stress is resolved.
     pub stress_tolerance: Option<f64>,
 }
 
@@ -48,7 +48,7 @@ impl Default for Options {
             refinement: Refinement::Adaptive,
             spans: None,
             marking: None,
-            stress_tolerance: None,
+            stress_tolerance: Some(0.02),
         }
     }
 }

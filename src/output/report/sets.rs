@@ -44,7 +44,7 @@ pub fn page(findings: &Findings) -> Value {
 /// `take` is a column of the array, or "size" or "largest" of its three. The range that a field starts with leaves
 /// out singular peaks if it is `capped`, and ends at `top` if that is given.
 fn field(label: &str, unit: &str, array: &str, take: impl Into<Value>) -> Value {
-    let capped = matches!(array, "stress" | "forces" | "moments");
+    let capped = matches!(array, "stress" | "principal" | "forces" | "moments");
     let spacing = if array == "error" { "log" } else { "linear" };
     json!({
         "label": label, "unit": unit, "array": array, "take": take.into(),
@@ -69,10 +69,11 @@ fn case(findings: &Findings, fields: &Fields, spread: Spread) -> Value {
     let (words, case) = (&findings.words, &findings.summary.cases[&fields.name]);
     let with_resultants = !words.is_poisson() && has_resultants(findings);
     let principals = |tensors: &[[f32; 6]]| pack::field(&tensors.iter().map(principal).collect::<Vec<_>>());
-    let jobs: [Job; 5] = [
+    let jobs: [Job; 6] = [
         ("displacement", &|| pack::field(&fields.displacement)),
         ("stress", &|| pack::field(&fields.von_mises)),
         ("error", &|| errors(&fields.error)),
+        ("principal", &|| pack::field(&fields.principal.iter().map(extremes).collect::<Vec<_>>())),
         ("forces", &|| principals(&fields.membrane_force)),
         ("moments", &|| principals(&fields.moment)),
     ];
@@ -84,7 +85,7 @@ fn case(findings: &Findings, fields: &Fields, spread: Spread) -> Value {
         "fields": case_fields(words, case, spread, with_resultants),
         "pins": pins(words, case, spread),
     });
-    data["arrays"] = scene::packed(&jobs[..if with_resultants { 5 } else { 3 }]);
+    data["arrays"] = scene::packed(&jobs[..if with_resultants { 6 } else { 3 }]);
     data
 }
 
@@ -110,6 +111,8 @@ fn case_fields(words: &Words, case: &CaseSummary, spread: Spread, with_resultant
     if with_resultants {
         let (force, moment) =
             (format!("{}/{length}", words.force_unit), format!("{}·{length}/{length}", words.force_unit));
+        fields.push(field("Principal stress, largest", stress, "principal", 0));
+        fields.push(field("Principal stress, smallest", stress, "principal", 1));
         fields.push(field("Membrane force, larger principal", &force, "forces", 0));
         fields.push(field("Membrane force, smaller principal", &force, "forces", 1));
         if is_shell {
@@ -119,6 +122,11 @@ fn case_fields(words: &Words, case: &CaseSummary, spread: Spread, with_resultant
     }
     fields.extend(mesh_fields());
     fields
+}
+
+/// The largest and the smallest principal stress through the wall, which lie on its top or its bottom.
+fn extremes(principal: &[f32; 6]) -> [f32; 2] {
+    [principal[0].max(principal[4]), principal[1].min(principal[5])]
 }
 
 /// The two principal values of a tensor that lies in a plane, the larger first.
@@ -136,7 +144,7 @@ fn pins(words: &Words, case: &CaseSummary, spread: Spread) -> Vec<Value> {
     let spots = case.hot_spots.iter().filter(|_| spread != Spread::Uniform).enumerate().map(|(index, spot)| {
         let (kind, text) = match spot.stress.singular {
             true => ("singular", if index == 0 { "singular".into() } else { String::new() }),
-            false if highest == Some(index) => ("spot", words.in_stress_units(spot.stress.peak.value)),
+            false if highest == Some(index) => ("spot", words.with_bar(spot.stress.peak.value, spot.error)),
             false => ("spot", String::new()),
         };
         json!({ "at": spot.stress.peak.at, "kind": kind, "mark": (index + 1).to_string(), "text": text })

@@ -69,7 +69,9 @@ fn with_stress<'a>(bare: Still<'a>, findings: &Findings, fields: &Fields, spread
     let case = &findings.summary.cases[&fields.name];
     let (words, peak) = (&findings.words, case.max_regular_von_mises);
     let moved = words.in_displacement_units(case.max_displacement.value);
-    let safety = case.safety_factor.map(|factor| format!(" · safety factor: {}", words::factor(factor)));
+    let safety = case.safety_factor.filter(|_| peak.error.is_some());
+    let safety = safety.map(|factor| format!(" · safety factor: {}", words::factor(factor)));
+    let safety = safety.or(peak.error.is_none().then(|| " · stress unresolved".into()));
     let unit = format!("{}{}", words.stress_unit, if spread == Spread::Peaked { ", root scale" } else { "" });
     let quantity = if words.is_poisson() { "Size of flux" } else { "Von Mises" };
     Still {
@@ -80,7 +82,7 @@ fn with_stress<'a>(bare: Still<'a>, findings: &Findings, fields: &Fields, spread
         quantity: [quantity.into(), unit.trim_start_matches(", ").into()],
         title: format!("{} · {}", bare.title, fields.name),
         subtitle: format!("{} · largest {}: {moved}{}", bare.subtitle, words.displacement, safety.unwrap_or_default()),
-        peak: (spread != Spread::Uniform).then(|| (peak.at.into(), words.in_stress_units(peak.value))),
+        peak: (spread != Spread::Uniform).then(|| (peak.at.into(), words.with_bar(peak.value, peak.error))),
         ..bare
     }
 }

@@ -5,7 +5,7 @@ use super::markup::{Tone, facts, link, note, section, table, text};
 use super::words::{self, count, number, percent};
 use super::{plot, sets};
 use crate::brep::face_list;
-use crate::output::text::{counted, digits};
+use crate::output::text::{counted, digits, raisers};
 use crate::results::{CaseSummary, HotSpot};
 use crate::spline::Vec3;
 use crate::study::Physics;
@@ -15,7 +15,7 @@ const BALANCED: f64 = 1e-3;
 /// What is this small beside the other parts of a vector is rounding, and is written as zero.
 const NOISE: f64 = 1e-7;
 /// A hot spot that changed by more than this in the last step has not settled.
-pub const SETTLED: f64 = 0.05;
+const SETTLED: f64 = 0.05;
 
 pub fn details(findings: &Findings) -> String {
     [
@@ -23,6 +23,7 @@ pub fn details(findings: &Findings) -> String {
         section("Natural frequencies", &frequencies(findings)),
         section("Buckling", &buckling(findings)),
         section("Hot spots", &all_hot_spots(findings)),
+        section("Watches", &watches(findings)),
         section("Equilibrium", &equilibrium(findings)),
         section("Convergence", &convergence(findings)),
         section("Probes", &probes(findings)),
@@ -70,13 +71,15 @@ fn cases(findings: &Findings) -> String {
     let columns = 4 + usize::from(cases.values().any(|case| case.safety_factor.is_some()));
     let row = |(name, case): (&String, &CaseSummary)| {
         let singular = if case.max_von_mises.singular { "*" } else { "" };
+        let design = case.max_regular_von_mises;
         let safety = case.safety_factor.map(|factor| match factor < 1.0 {
+            _ if design.error.is_none() => "not known".into(),
             true => Tone::Bad.span(&words::factor(factor)),
             false => number(factor),
         });
         let cells = [
             shows(findings.case_set(name), None, name),
-            number(case.max_regular_von_mises.value) + singular,
+            format!("{}{singular} {}", number(design.value), words::bar(design.error)),
             number(case.max_displacement.value),
             percent(case.estimated_error),
             safety.unwrap_or_default(),
@@ -94,7 +97,7 @@ fn cases(findings: &Findings) -> String {
 
 fn hot_spots(findings: &Findings, name: &str, case: &CaseSummary) -> String {
     let (words, set) = (&findings.words, findings.case_set(name));
-    let rows = |(index, HotSpot { stress, changes }): (usize, &HotSpot)| {
+    let rows = |(index, HotSpot { stress, error, changes }): (usize, &HotSpot)| {
         let (peak, last) = (stress.peak, changes.len().saturating_sub(1));
         let change = |(step, change): (usize, &f64)| {
             let written = format!("{:+.1}", (1000.0 * change).round() / 10.0 + 0.0);
@@ -102,7 +105,7 @@ fn hot_spots(findings: &Findings, name: &str, case: &CaseSummary) -> String {
         };
         let row = vec![
             shows(set, Some(peak.at), &format!("Spot {}", index + 1)),
-            if stress.singular { Tone::Bad.span(&number(peak.value)) } else { number(peak.value) },
+            if stress.singular { Tone::Bad.span(&number(peak.value)) } else { format!("{} {}", number(peak.value), words::bar(*error)) },
             if changes.is_empty() {
                 "one step only".into()
             } else {
@@ -117,7 +120,28 @@ fn hot_spots(findings: &Findings, name: &str, case: &CaseSummary) -> String {
         [row, vec![remark]]
     };
     let stress = heading(words.stress, &words.stress_unit);
-    table(&["Spot", &stress, "Change in the last steps<br>%"], case.hot_spots.iter().enumerate().flat_map(rows))
+    let body = table(&["Spot", &stress, "Change in the last steps<br>%"], case.hot_spots.iter().enumerate().flat_map(rows));
+    let remark = format!(
+        "Holes, notches, corners, edges and loads that raise the {}: {}. One that is screened out cannot hold the peak.",
+        words.stress,
+        raisers(case.raisers)
+    );
+    if body.is_empty() { body } else { body + note(&remark).as_str() }
+}
+
+fn watches(findings: &Findings) -> String {
+    let (words, cases) = (&findings.words, &findings.summary.cases);
+    let all = cases.iter().flat_map(|(case_name, case)| case.watches.iter().map(move |watch| (case_name, watch)));
+    let rows = all.map(|(case_name, (name, watch))| {
+        let (label, peak) = (if cases.len() > 1 { format!("{name}, {case_name}") } else { name.clone() }, watch.stress);
+        let beside = if watch.singular { ", beside a singular point" } else { "" };
+        vec![
+            shows(findings.case_set(case_name), Some(peak.at), &label),
+            format!("{} {}", number(peak.value), words::bar(peak.error)),
+            format!("{}{beside}", peak.face),
+        ]
+    });
+    table(&["Watch", &heading(words.stress, &words.stress_unit), "Face"], rows)
 }
 
 fn frequencies(findings: &Findings) -> String {
@@ -213,19 +237,29 @@ fn probes(findings: &Findings) -> String {
         _ => (moved.to_vec(), vec![stress("von Mises")]),
     };
     let readings = cases.iter().flat_map(|case| case.1.probes.iter().map(move |probe| (case, probe)));
-    let rows = readings.map(|((case_name, case), (name, probe))| {
+    let rows = readings.flat_map(|((case_name, case), (name, probe))| {
         let label = if cases.len() > 1 { format!("{name}, {case_name}") } else { name.clone() };
         let levels = [probe.von_mises.top, probe.von_mises.middle, probe.von_mises.bottom];
         let levels = if stresses.len() == 1 { &levels[1..2] } else { &levels[..] };
         let displacement = vector(&probe.displacement[..moved.len()], case.max_displacement.value);
-        [
+        let pair = |values: [f64; 2]| vector(&values, case.max_regular_von_mises.value).join(" and ");
+        let [top, middle, bottom] = [probe.principal.top, probe.principal.middle, probe.principal.bottom].map(pair);
+        let principal = match words.physics {
+            Physics::Shell => Some(format!("Principal stresses: top {top}; middle {middle}; bottom {bottom}.")),
+            Physics::Poisson => None,
+            _ => Some(format!("Principal stresses: {middle}.")),
+        };
+        let row = [
             vec![shows(findings.case_set(case_name), Some(probe.at), &label)],
             displacement,
             vector(levels, case.max_regular_von_mises.value),
+            vec![words::bar(probe.stress_error)],
         ]
-        .concat()
+        .concat();
+        [row].into_iter().chain(principal.map(|remark| vec![remark]))
     });
-    let heads: Vec<&str> = ["Probe"].into_iter().chain(moved.iter().chain(&stresses).map(String::as_str)).collect();
+    let columns = moved.iter().chain(&stresses).map(String::as_str);
+    let heads: Vec<&str> = ["Probe"].into_iter().chain(columns).chain(["Error"]).collect();
     table(&heads, rows)
 }
 

@@ -2,7 +2,6 @@
 
 use super::findings::Findings;
 use super::markup::{self, Tone, note, text};
-use super::tables::SETTLED;
 use super::words::{self, count, number, percent};
 use crate::output::text::counted;
 use crate::results::{Status, Summary};
@@ -21,7 +20,7 @@ pub fn verdict(findings: &Findings) -> String {
         "{about}<div id=\"verdict\">{}</div><div class=\"tiles\">{tiles}</div>{}{}{warnings}",
         status(findings),
         singular(findings),
-        unsettled(findings)
+        unresolved(findings)
     )
 }
 
@@ -50,18 +49,19 @@ fn status(findings: &Findings) -> String {
 fn case_tiles(findings: &Findings) -> String {
     let (words, cases) = (&findings.words, &findings.summary.cases);
     let within = |name: &str| if cases.len() > 1 { format!("in {}", text(name)) } else { String::new() };
-    let stressed = cases.iter().map(|(name, case)| (name, case.max_regular_von_mises.value));
+    let stressed = cases.iter().map(|(name, case)| (name, case.max_regular_von_mises));
     let moved = cases.iter().map(|(name, case)| (name, case.max_displacement.value));
     let safe = cases.iter().filter_map(|(name, case)| Some((name, case.safety_factor?)));
     let any_singular = cases.values().any(|case| case.max_von_mises.singular);
     let apart =
         |name: &str| format!("{} {}", within(name), if any_singular { "away from singular points" } else { "" });
     let mut tiles = String::new();
-    if let Some((name, stress)) = stressed.max_by(|a, b| a.1.total_cmp(&b.1)) {
+    if let Some((name, stress)) = stressed.max_by(|a, b| a.1.value.total_cmp(&b.1.value)) {
         let label = if words.is_poisson() { "Peak flux" } else { "Peak von Mises stress" };
-        tiles.push_str(&Tone::Plain.tile(label, &number(stress), &words.stress_unit, &apart(name)));
+        tiles.push_str(&Tone::Plain.tile(label, &number(stress.value), &format!("{} {}", words.stress_unit, words::bar(stress.error)), &apart(name)));
     }
-    if let Some((name, factor)) = safe.min_by(|a, b| a.1.total_cmp(&b.1)) {
+    let is_resolved = cases.values().all(|case| case.max_regular_von_mises.error.is_some());
+    if let Some((name, factor)) = safe.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| is_resolved) {
         let (tone, yields) = if factor < 1.0 { (Tone::Bad, "the material yields ") } else { (Tone::Plain, "") };
         tiles.push_str(&tone.tile(
             "Safety factor on yield",
@@ -113,17 +113,14 @@ fn singular(findings: &Findings) -> String {
     Tone::Warn.banner("Singular peak:", &words)
 }
 
-/// The tolerance is on the energy of the whole part, which can settle before a small peak does.
-fn unsettled(findings: &Findings) -> String {
-    let Some((name, case)) = words::governing(findings.summary) else { return String::new() };
-    let highest = case.hot_spots.iter().find(|spot| !spot.stress.singular);
-    let Some(change) = highest.and_then(|spot| spot.changes.last()).filter(|change| change.abs() > SETTLED) else {
-        return String::new();
+fn unresolved(findings: &Findings) -> String {
+    let mut cases = findings.summary.cases.iter();
+    let Some((name, _)) = cases.find(|(_, case)| case.max_regular_von_mises.error.is_none()) else { return String::new() };
+    let advice = match findings.summary.stress_tolerance {
+        Some(_) => "The warnings say why.",
+        None => "Solve with adaptive refinement and a <code>stress_tolerance</code> to find it.",
     };
-    let (name, stress, change) = (text(name), findings.words.stress, percent(change.abs()));
-    let advice = "The solve option <code>stress_tolerance</code> refines until it is steady.";
-    Tone::Warn.banner(
-        "Peak not settled:",
-        &format!("In {name} the peak {stress} changed by {change} in the last step. {advice}"),
-    )
+    let (name, stress) = (text(name), findings.words.stress);
+    let words = format!("In {name} the true peak {stress} may be far higher, so no safety factor is given. {advice}");
+    Tone::Bad.banner("Peak unresolved:", &words)
 }

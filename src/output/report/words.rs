@@ -68,6 +68,10 @@ impl Words {
         }
     }
 
+    pub fn with_bar(&self, value: f64, error: Option<f64>) -> String {
+        format!("{} {}", self.in_stress_units(value), bar(error))
+    }
+
     pub fn in_displacement_units(&self, value: f64) -> String {
         format!("{} {}", number(value), self.displacement_unit).trim_end().into()
     }
@@ -107,6 +111,11 @@ pub fn governing(summary: &Summary) -> Option<(&String, &CaseSummary)> {
 /// To four significant digits.
 pub fn number(value: f64) -> String {
     digits(value, 4)
+}
+
+/// A stress's error bar, or the word that it has none.
+pub fn bar(error: Option<f64>) -> String {
+    crate::output::text::bar(error).replace("+/-", "±")
 }
 
 /// A safety or buckling factor, which rounding must not lift from below 1.

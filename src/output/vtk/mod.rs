@@ -43,6 +43,7 @@ impl<'a> Grid<'a> {
 
     pub fn case(&self, fields: &Fields, is_poisson: bool) -> Result<Vec<u8>> {
         let stress = |name, layer: usize| Array::scalars(name, fields.von_mises.iter().map(|layers| layers[layer]));
+        let principal = |name, k: usize| Array::scalars(name, fields.principal.iter().map(|values| values[k]));
         let jobs: &[Job] = if is_poisson {
             &[&|| Array::scalars("value", fields.displacement.iter().map(|value| value[0])), &|| stress("flux", 1)]
         } else {
@@ -52,6 +53,12 @@ impl<'a> Grid<'a> {
                 &|| stress("von_mises_top", 0),
                 &|| stress("von_mises_middle", 1),
                 &|| stress("von_mises_bottom", 2),
+                &|| principal("principal_1_top", 0),
+                &|| principal("principal_2_top", 1),
+                &|| principal("principal_1_middle", 2),
+                &|| principal("principal_2_middle", 3),
+                &|| principal("principal_1_bottom", 4),
+                &|| principal("principal_2_bottom", 5),
                 &|| Array::tensors("membrane_force", &fields.membrane_force),
                 &|| Array::tensors("moment", &fields.moment),
             ]

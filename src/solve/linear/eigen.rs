@@ -29,6 +29,8 @@ pub struct Pencil<'a> {
 pub struct Eigenpairs {
     pub values: Vec<f64>,
     pub vectors: Mat<f64>,
+    /// How many pairs from the first on have converged.
+    pub found: usize,
     pub converged: bool,
 }
 
@@ -128,12 +130,13 @@ impl Pencil<'_> {
                     > self.accuracy.max(noise) * values[k].abs()
             };
             let open: Vec<usize> = (0..followed).filter(is_open).collect();
-            let converged = open.first().map_or(followed, |&first| first) >= count.min(size);
+            let found = open.first().map_or(followed, |&first| first);
+            let converged = found >= count.min(size);
             // Round-off far above the accuracy leaves nothing to gain from this matrix.
             let is_swamped = |&k: &usize| k < count && self.round_off(vectors.col_as_slice(k)) > 10.0 * self.accuracy;
             let swamped = self.exact.is_none() && iteration >= SETTLING && open.iter().any(is_swamped);
             if converged || swamped || added == 0 || open.is_empty() || iteration == iterations {
-                return Some(Eigenpairs { values: values[..followed].to_vec(), vectors, converged });
+                return Some(Eigenpairs { values: values[..followed].to_vec(), vectors, found, converged });
             }
             if values.len() + open.len() > BLOCKS_KEPT * width {
                 subspace = subspace.turned(&values, axes.subcols(0, 2 * width));

@@ -1,0 +1,135 @@
+//! The edges of the part as rows of points, with what the shell and its supports are like at each.
+
+use crate::brep::Location;
+use crate::mesh::{PieceId, Trace};
+use crate::solve::problem::Problem;
+use crate::solve::spot::Spot;
+use crate::solve::ties::Stage;
+use crate::spline::Vec3;
+use rayon::prelude::*;
+use rstar::primitives::{GeomWithData, Line};
+use rstar::{PointDistance, RTree};
+
+/// A ligament meets the edge beyond it at a right angle, to within the angle with this sine.
+const SQUARE_ON: f64 = 0.25;
+
+/// A point of an edge as one of its faces sees it.
+#[derive(Clone, Copy)]
+pub struct EdgePoint {
+    /// Its parameters lie just inside the face, so that they tell the two banks of a slit apart.
+    pub location: Location,
+    /// The material is on the left of this direction.
+    pub tangent: Vec3,
+    pub inward: Vec3,
+    /// How fast the normal turns along the edge.
+    pub curvature_along: f64,
+    /// The surface's curvature across the edge, as a vector along the normal.
+    pub curvature_across: Vec3,
+}
+
+impl EdgePoint {
+    pub fn new(stage: &Stage, piece: PieceId, trace: &Trace) -> Self {
+        let piece = stage.mesh.piece(piece);
+        let surface = Spot::<6>::new(&piece, piece.regular(trace.uv)).surface;
+        let tangent = trace.tangent(&piece);
+        let inward = surface.normal.cross(&tangent);
+        Self {
+            location: Location { face: piece.face(), uv: trace.inside(piece.grid), point: piece.position(trace.uv) },
+            tangent,
+            inward,
+            curvature_along: surface.dn(tangent).norm(),
+            curvature_across: surface.normal * -surface.dn(inward).dot(&inward),
+        }
+    }
+
+    /// One point for each bank of a stretch, at a parameter of its track.
+    pub fn across(stage: &Stage, stretch: usize, t: f64) -> Vec<Self> {
+        let banks = stage.problem.banks[stretch].iter().flat_map(|banks| banks.traces(stage.mesh, t));
+        banks.map(|(piece, trace)| Self::new(stage, piece, &trace)).collect()
+    }
+
+    /// The angle by which the shell folds between two banks.
+    pub fn fold(&self, other: &Self) -> f64 {
+        self.inward.angle(&-other.inward)
+    }
+}
+
+/// A short, nearly straight run of a stretch.
+pub struct Chord {
+    /// In the parameter of the stretch's track.
+    pub range: [f64; 2],
+    pub ends: [Vec3; 2],
+    /// The middle of the chord on each bank.
+    pub banks: Vec<EdgePoint>,
+    /// For each bank, the angle by which the edge turns within the surface. It is positive around a hole or a notch.
+    pub turns: Vec<f64>,
+}
+
+impl Chord {
+    pub fn length(&self) -> f64 {
+        (self.ends[1] - self.ends[0]).norm()
+    }
+}
+
+pub struct Outline {
+    /// By stretch.
+    pub chords: Vec<Vec<Chord>>,
+    /// The chords at which the material ends, each with its direction into the material.
+    borders: RTree<GeomWithData<Line<[f64; 3]>, Vec3>>,
+}
+
+impl Outline {
+    pub fn new(stage: &Stage) -> Self {
+        let stretches = 0..stage.problem.banks.len();
+        let chords: Vec<Vec<Chord>> = stretches.into_par_iter().map(|stretch| chords(stage, stretch)).collect();
+        let line = |chord: &Chord| {
+            GeomWithData::new(Line::new(chord.ends[0].into(), chord.ends[1].into()), chord.banks[0].inward)
+        };
+        let borders = chords.iter().flatten().filter(|chord| chord.banks.len() == 1).map(line).collect();
+        Self { borders: RTree::bulk_load(borders), chords }
+    }
+
+    /// The width of the narrowest ligament from `point` to a border, in a direction that is `allowed`, or `reach` if
+    /// there is none narrower.
+    pub fn ligament(&self, point: Vec3, reach: f64, allowed: impl Fn(Vec3) -> bool) -> f64 {
+        let near = self.borders.locate_within_distance(point.into(), reach * reach);
+        let faces_point = |border: &&GeomWithData<Line<[f64; 3]>, Vec3>| {
+            let way = Vec3::from(border.geom().nearest_point(&point.into())) - point;
+            way.try_normalize(0.0).is_some_and(|way| {
+                way.dot(&border.data) < 0.0 && way.cross(&border.data).norm() < SQUARE_ON && allowed(way)
+            })
+        };
+        near.filter(faces_point).map(|border| border.distance_2(&point.into()).sqrt()).fold(reach, f64::min)
+    }
+}
+
+fn chords(stage: &Stage, stretch: usize) -> Vec<Chord> {
+    let Some(banks) = &stage.problem.banks[stretch] else { return Vec::new() };
+    let (track, marks) = (banks.track(), banks.track().marks());
+    let directions: Vec<Vec3> = marks.iter().map(|mark| track.direction(mark.t)).collect();
+    let chord = |k: usize| {
+        let range = [marks[k].t, marks[k + 1].t];
+        let banks = EdgePoint::across(stage, stretch, range[0].midpoint(range[1]));
+        let turning = directions[k + 1] - directions[k];
+        let turns = banks.iter().map(|bank| -turning.dot(&bank.inward)).collect();
+        Chord { range, ends: [marks[k].point, marks[k + 1].point], banks, turns }
+    };
+    (0..marks.len() - 1).map(chord).filter(|chord| chord.length() > 0.0).collect()
+}
+
+/// The edge loads that act on a stretch, by their numbers, for every stretch.
+pub fn edge_loads(problem: &Problem) -> Vec<Vec<usize>> {
+    let mut loads = vec![Vec::new(); problem.banks.len()];
+    for (number, (_, stretches)) in problem.cases.on_edges.iter().enumerate() {
+        for &stretch in stretches {
+            loads[stretch].push(number);
+        }
+    }
+    loads
+}
+
+/// Whether two faces have the same thickness and material.
+pub fn same_section(problem: &Problem, faces: [usize; 2]) -> bool {
+    let [first, second] = faces.map(|face| problem.sections.sheet(face));
+    (first.thickness, first.substance) == (second.thickness, second.substance)
+}

@@ -1,0 +1,332 @@
+//! Stress raisers, found from the geometry before anything is solved.
+//!
+//! An error estimate cannot see what is smaller than its cell. So each raiser has a length that cells must reach
+//! before the estimate is believed there, and a bound on what it can make of the stress that a coarser cell shows.
+
+use super::outline::{Chord, EdgePoint, Outline, edge_loads, same_section};
+use crate::brep::{Location, Sets};
+use crate::mesh::Piece;
+use crate::solve::spot::Spot;
+use crate::solve::ties::Stage;
+use crate::spline::{Bounds, Vec3};
+use rayon::prelude::*;
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+use std::f64::consts::FRAC_2_PI;
+
+/// A turn or a fold of less than this angle, one degree, raises the stress by under 5% (Williams 1952).
+pub const SLIGHT_TURN: f64 = 0.0175;
+/// A turn of less than this angle acts as a kink, whatever its radius.
+const KINK: f64 = 0.5;
+/// Sites along a curved edge are this many of its radii apart.
+const NOTCH_SPACING: f64 = 0.4;
+/// Sites along an edge layer are this many of its widths apart. Grading refines the cells between them.
+const LAYER_SPACING: f64 = 2.0;
+const MOST_SITES_ON_A_CHORD: usize = 512;
+/// Every bound is raised by this factor, since its formula is that of an ideal shape in an even field.
+const MARGIN: f64 = 1.15;
+
+/// What raises the stress at a site.
+#[derive(Clone, Copy)]
+pub enum Cause {
+    /// A free edge that curves around a hole or a notch, which is at most `depth` deep and turns by `turn` here.
+    /// `crowding` is the further factor of a thin ligament, and `wall` the length sqrt(R t) of the shell.
+    Notch { depth: f64, turn: f64, crowding: f64, wall: f64 },
+    /// A tightly curved edge that is held, loaded or joined, so that a force may pass through it.
+    Insert,
+    /// The bending that dies away from an edge of a curved wall in the direction `inward`. It is up to `mismatch`
+    /// times the membrane stress, and up to `ring_load` times more where forces cross the wall along the edge.
+    EdgeLayer { inward: Vec3, mismatch: f64, ring_load: f64 },
+    /// A corner at which the stress may grow as the distance to the power of minus `exponent`.
+    Corner { exponent: f64 },
+    /// A force of one load case at a point or on a spot, with its parts across the shell and in its plane.
+    Force { column: usize, across: f64, in_plane: f64 },
+}
+
+/// One point of a raiser.
+#[derive(Clone, Copy)]
+pub struct Site {
+    /// Sites with the same number are counted as one raiser.
+    pub raiser: usize,
+    pub location: Location,
+    /// The size of the cells that resolve it.
+    pub length: f64,
+    pub cause: Cause,
+}
+
+/// The stresses that a cell shows at a site, with their errors added.
+#[derive(Clone, Copy)]
+pub struct Nominal {
+    pub highest: f64,
+    pub membrane: f64,
+}
+
+impl Site {
+    /// The size of a cell in the direction that matters here.
+    pub fn cell_size(&self, piece: &Piece) -> f64 {
+        match self.cause {
+            Cause::EdgeLayer { inward, .. } => piece.sides().map(|side| side.dot(&inward).abs()).into_iter().fold(0.0, f64::max),
+            _ => piece.size(),
+        }
+    }
+
+    pub fn acts_in(&self, column: usize) -> bool {
+        !matches!(self.cause, Cause::Force { column: own, .. } if own != column)
+    }
+
+    /// The most that the true stress can be where cells of this size show the `nominal` one.
+    pub fn bound(&self, cell: f64, thickness: f64, nominal: Nominal) -> f64 {
+        let coarseness = (cell / self.length).max(1.0);
+        let bound = match self.cause {
+            Cause::Notch { depth, turn, crowding, wall } => {
+                // Inglis's 1 + 2 sqrt(depth / radius). The mesh already feels what lies deeper than a cell, and a
+                // shallow turn has the weaker exponent of its wedge.
+                let depth = depth.min(cell).max(self.length);
+                let flat = 1.0 + 2.0 * turn.min(1.0) * (depth / self.length).powf((FRAC_2_PI * turn).min(0.5));
+                // In a curved wall the factor rises with the square of the hole's size (Lurie).
+                nominal.highest * flat * crowding * (1.0 + turn.min(1.0) * (depth / wall).powi(2))
+            }
+            Cause::Insert => nominal.highest * (1.0 + coarseness),
+            // A coarse cell spreads a ring load over its own width, and not over that of the layer.
+            Cause::EdgeLayer { mismatch, ring_load, .. } => {
+                nominal.highest + nominal.membrane * (mismatch + ring_load.min(coarseness))
+            }
+            Cause::Corner { exponent } => nominal.highest * coarseness.powf(exponent),
+            // The plate's moment P (1 + ν) ln(R / r) / 4π and the half plane's force 2 P / π r, each rounded up.
+            Cause::Force { across, in_plane, .. } => {
+                let bending = across / thickness.powi(2) * (1.0 + coarseness.ln());
+                nominal.highest + bending + in_plane / (thickness * self.length)
+            }
+        };
+        MARGIN * bound
+    }
+
+    /// The area whose strain energy a cell of this size may miss. A round hole of radius a takes that of 2 π a².
+    pub fn hidden_area(&self, cell: f64) -> f64 {
+        match self.cause {
+            Cause::Notch { depth, turn, .. } => 2.0 * turn.min(1.0) * depth.min(cell) * NOTCH_SPACING * self.length,
+            Cause::Insert => NOTCH_SPACING * self.length * cell,
+            Cause::EdgeLayer { .. } => LAYER_SPACING * self.length * self.length,
+            Cause::Corner { .. } | Cause::Force { .. } => 0.0,
+        }
+    }
+
+    /// What a user would call it.
+    pub fn name(&self) -> &'static str {
+        match self.cause {
+            Cause::Notch { .. } => "hole or notch",
+            Cause::Insert => "tightly curved support or joint",
+            Cause::EdgeLayer { .. } => "edge bending",
+            Cause::Corner { .. } => "corner",
+            Cause::Force { .. } => "concentrated load",
+        }
+    }
+}
+
+/// The sites of the raisers that lie along edges. Their numbers are below twice the number of stretches.
+pub fn along_edges(stage: &Stage, outline: &Outline) -> Vec<Site> {
+    let problem = stage.problem;
+    let (loads, depths) = (edge_loads(problem), depths(stage, outline));
+    let edges: Vec<Edge> = (0..loads.len())
+        .map(|stretch| Edge { stage, outline, stretch, loaded: !loads[stretch].is_empty(), depth: depths[stretch] })
+        .collect();
+    let bends = edges.iter().flat_map(Edge::bends).collect();
+    let bends = RTree::bulk_load(bends);
+    let curves: Vec<Vec<Site>> = edges.par_iter().map(|edge| edge.curve_sites(&bends)).collect();
+    let layers: Vec<Vec<Site>> = edges.par_iter().map(Edge::layer_sites).collect();
+    let mut all = Vec::new();
+    for (kind, sites) in [curves, layers].into_iter().enumerate() {
+        let numbers = chains(stage, |stretch| !sites[stretch].is_empty());
+        let numbered = |site: Site| Site { raiser: kind * edges.len() + numbers[site.raiser], ..site };
+        all.extend(sites.into_iter().flatten().map(numbered));
+    }
+    all
+}
+
+/// For each stretch, a number that it shares with all that it is connected to by stretches that are `taken`.
+fn chains(stage: &Stage, taken: impl Fn(usize) -> bool) -> Vec<usize> {
+    let stretches = &stage.problem.model.stretches;
+    let (mut sets, mut first_at) = (Sets::new(stretches.len()), rustc_hash::FxHashMap::default());
+    for stretch in (0..stretches.len()).filter(|&stretch| taken(stretch)) {
+        for vertex in stretches[stretch].vertices {
+            sets.join(stretch, *first_at.entry(vertex).or_insert(stretch));
+        }
+    }
+    let mut numbers = vec![0; stretches.len()];
+    for group in sets.groups(0..stretches.len()) {
+        for &stretch in &group {
+            numbers[stretch] = group[0];
+        }
+    }
+    numbers
+}
+
+/// For each stretch of a border, half the width of the loop that it belongs to. No notch in that loop is deeper.
+fn depths(stage: &Stage, outline: &Outline) -> Vec<f64> {
+    let is_border = |stretch: usize| outline.chords[stretch].first().is_some_and(|chord| chord.banks.len() == 1);
+    let loops = chains(stage, is_border);
+    let points = |stretch: usize| outline.chords[stretch].iter().flat_map(|chord| chord.ends);
+    let mut boxes = vec![Bounds::empty(); loops.len()];
+    for (stretch, &number) in loops.iter().enumerate() {
+        boxes[number] = boxes[number].union(&Bounds::around(points(stretch)));
+    }
+    let mut depths = vec![0.0f64; loops.len()];
+    for (stretch, &number) in loops.iter().enumerate() {
+        let centre = boxes[number].centre();
+        depths[number] = points(stretch).map(|point| (point - centre).norm()).fold(depths[number], f64::max);
+    }
+    loops.iter().map(|&number| depths[number]).collect()
+}
+
+/// A point of an edge with the angle by which the edge turns there.
+type Bend = GeomWithData<[f64; 3], f64>;
+
+/// One stretch while its sites are sought.
+struct Edge<'a> {
+    stage: &'a Stage<'a>,
+    outline: &'a Outline,
+    stretch: usize,
+    loaded: bool,
+    depth: f64,
+}
+
+impl Edge<'_> {
+    fn chords(&self) -> &[Chord] {
+        &self.outline.chords[self.stretch]
+    }
+
+    fn is_bare(&self) -> bool {
+        !self.loaded && !self.stage.problem.holds[self.stretch].any()
+    }
+
+    /// Whether the material goes on across the edge as if there were none.
+    fn is_seamless(&self, banks: &[EdgePoint]) -> bool {
+        let [first, second] = banks else { return false };
+        self.is_bare()
+            && first.fold(second) < SLIGHT_TURN
+            && same_section(self.stage.problem, [first.location.face, second.location.face])
+    }
+
+    /// The angle by which a chord turns in the way that raises the stress. A free edge does that only around a notch.
+    fn raising_turn(&self, chord: &Chord) -> f64 {
+        match chord.turns[..] {
+            _ if self.is_seamless(&chord.banks) => 0.0,
+            [turn] if self.is_bare() => turn.max(0.0),
+            _ => chord.turns.iter().fold(0.0, |most, turn| turn.abs().max(most)),
+        }
+    }
+
+    fn bends(&self) -> impl Iterator<Item = Bend> {
+        let bends = self.chords().iter().map(|chord| Bend::new(chord.banks[0].location.point.into(), self.raising_turn(chord)));
+        bends.filter(|bend| bend.data > 0.0)
+    }
+
+    /// The sites where the edge curves within the surface.
+    fn curve_sites(&self, bends: &RTree<Bend>) -> Vec<Site> {
+        let sections = &self.stage.problem.sections;
+        let (mut sites, mut last) = (Vec::new(), None::<(Vec3, f64)>);
+        for chord in self.chords() {
+            let (point, radius) = (chord.banks[0].location.point, chord.length() / self.raising_turn(chord));
+            let is_covered = |(at, other): (Vec3, f64)| (point - at).norm() < NOTCH_SPACING * radius && other < 1.3 * radius;
+            if radius > sections.size() / 2.0 || last.is_some_and(is_covered) {
+                continue;
+            }
+            // The turn is summed over all stretches nearby, since an exporter may split a curve anywhere.
+            let reach = (2.0 * radius).min(8.0 * chord.length());
+            let turn: f64 = bends.locate_within_distance(point.into(), reach * reach).map(|bend| bend.data).sum();
+            let turn = turn * (2.0 * radius / reach).min(2.0);
+            if turn < SLIGHT_TURN {
+                continue;
+            }
+            last = Some((point, radius));
+            for bank in &chord.banks {
+                let least = if turn < KINK { super::singular::clearance(self.stage, bank.location.face) } else { 0.0 };
+                let length = radius.max(least);
+                let cause = match chord.banks.len() == 1 && self.is_bare() {
+                    true => self.notch(bank, length, turn),
+                    false if turn < KINK => Cause::Corner { exponent: FRAC_2_PI * turn },
+                    false => Cause::Insert,
+                };
+                sites.push(Site { raiser: self.stretch, location: bank.location, length, cause });
+            }
+        }
+        sites
+    }
+
+    fn notch(&self, at: &EdgePoint, radius: f64, turn: f64) -> Cause {
+        let Location { face, uv, point } = at.location;
+        let width = self.outline.ligament(point, 4.0 * radius, |way| way.dot(&at.inward) > 0.5);
+        // For a hole beside a free edge (Mindlin) or another hole (Ling), the factor grows as sqrt(radius / width).
+        let crowding = 1.0 + 0.5 * ((4.0 * radius / width).sqrt() - 1.0);
+        let piece = self.stage.mesh.piece(self.stage.mesh.locate(face, uv));
+        let curvature = Spot::<6>::new(&piece, piece.regular(uv)).surface.curvature();
+        Cause::Notch { depth: self.depth, turn, crowding, wall: self.layer_width(face, curvature) }
+    }
+
+    /// The length sqrt(R t) over which edge bending dies away (Timoshenko and Woinowsky-Krieger, section 114).
+    fn layer_width(&self, face: usize, curvature: f64) -> f64 {
+        let sections = &self.stage.problem.sections;
+        if sections.is_shell() { (sections.sheet(face).thickness / curvature).sqrt() } else { f64::INFINITY }
+    }
+
+    /// The sites where a curved wall bends at the edge.
+    fn layer_sites(&self) -> Vec<Site> {
+        let width = |bank: &EdgePoint| self.layer_width(bank.location.face, bank.curvature_along);
+        let widest = self.stage.problem.sections.size() / 2.0;
+        let mut sites = Vec::new();
+        for chord in self.chords() {
+            let narrowest = chord.banks.iter().map(width).fold(f64::INFINITY, f64::min);
+            if narrowest > widest || self.layer(&chord.banks, &chord.banks[0], narrowest).is_none() {
+                continue;
+            }
+            let count = ((chord.length() / (LAYER_SPACING * narrowest)).ceil() as usize).clamp(1, MOST_SITES_ON_A_CHORD);
+            for k in 0..count {
+                let t = chord.range[0] + (chord.range[1] - chord.range[0]) * (k as f64 + 0.5) / count as f64;
+                let banks = EdgePoint::across(self.stage, self.stretch, t);
+                for bank in banks.iter().filter(|bank| width(bank) <= widest) {
+                    // No layer is narrower than the wall is thick.
+                    let length = width(bank).max(self.stage.problem.sections.sheet(bank.location.face).thickness);
+                    let site = |cause| Site { raiser: self.stretch, location: bank.location, length, cause };
+                    sites.extend(self.layer(&banks, bank, length).map(site));
+                }
+            }
+        }
+        sites
+    }
+
+    /// The edge layer on one of the banks, unless nothing changes across the edge.
+    fn layer(&self, banks: &[EdgePoint], own: &EdgePoint, width: f64) -> Option<Cause> {
+        let (problem, inward) = (self.stage.problem, own.inward);
+        let hold = problem.holds[self.stretch];
+        // A clamp on a cylinder bends it by sqrt(3 / (1 - ν²)) times the hoop stress that it prevents.
+        let restrained = |ring_load: f64| Some(Cause::EdgeLayer { inward, mismatch: 1.8, ring_load });
+        match banks {
+            _ if hold.axes == [true; 3] => restrained(0.0),
+            _ if !self.is_bare() => restrained(f64::INFINITY),
+            [_] => Some(Cause::EdgeLayer { inward, mismatch: 1.0, ring_load: 0.0 }),
+            [first, second] => {
+                let faces = [first.location.face, second.location.face];
+                // A fold turns the membrane force N into a ring load N θ, whose moment is N θ sqrt(R t) / 5.
+                let ring_load = 1.2 * first.fold(second) * width / problem.sections.sheet(own.location.face).thickness;
+                let step = (first.curvature_across - second.curvature_across).norm() / own.curvature_along;
+                if !same_section(problem, faces) || first.fold(second) > KINK {
+                    restrained(ring_load)
+                } else {
+                    // A step in the free radial motion bends the wall by 0.29 times the step in the hoop stress.
+                    let changes = ring_load > 0.02 || step > 0.05 || !problem.cases.load_alike(faces);
+                    changes.then_some(Cause::EdgeLayer { inward, mismatch: 0.6, ring_load })
+                }
+            }
+            _ => restrained(f64::INFINITY),
+        }
+    }
+}
+
+/// The site of a force that acts within `radius` of a point.
+pub fn of_force(stage: &Stage, raiser: usize, location: Location, radius: f64, column: usize, force: Vec3) -> Site {
+    let piece = stage.mesh.piece(stage.mesh.locate(location.face, location.uv));
+    let normal = Spot::<3>::new(&piece, piece.regular(location.uv)).surface.normal;
+    let across = if stage.problem.sections.is_shell() { force.dot(&normal) } else { 0.0 };
+    let cause = Cause::Force { column, across: across.abs(), in_plane: (force - normal * across).norm() };
+    Site { raiser, location, length: radius, cause }
+}

@@ -1,0 +1,76 @@
+//! Why an adaptive loop ends short of its goal, in words for the user.
+
+use super::marking::Frozen;
+use super::step::{Halt, State};
+use super::ties::Stage;
+use crate::error::Error;
+use crate::results::StopReason;
+
+/// Results with a larger estimated error are not worth showing after a breakdown.
+const WORTHLESS: f64 = 1.0;
+/// An element is blamed for the error if it holds this share of its square.
+const BLAMED: f64 = 0.05;
+
+/// Ends a loop that cannot go on. If its last step came nowhere near an answer, that is a refusal.
+pub fn ended(last: Option<&State>, reason: StopReason, cause: String) -> Halt {
+    match last.is_some_and(|state| state.worst_error() < WORTHLESS) {
+        true => Halt::Stopped(reason, cause),
+        false => Halt::Refused(Error::new(format!("no answer can be had, because {cause}"))),
+    }
+}
+
+fn degeneracy(stage: &Stage, state: &State) -> Option<String> {
+    stage.degeneracy(|element| state.share(element) - BLAMED * state.worst_error().powi(2))
+}
+
+fn worst_element(state: &State) -> usize {
+    (0..state.space.elements.len()).max_by(|&a, &b| state.share(a).total_cmp(&state.share(b))).unwrap_or(0)
+}
+
+/// Names the likely cause of a failed solve.
+pub fn breakdown(stage: &Stage, last: Option<&State>) -> Halt {
+    let blamed = match last {
+        Some(state) => degeneracy(stage, state),
+        None => stage.degeneracy(|element| 1.0 / stage.piece(element).size()),
+    };
+    let general = "the equations are too ill-conditioned for double precision; look for sliver faces, and for a section that is far too thin or soft";
+    ended(last, StopReason::RoundOff, blamed.unwrap_or(general.into()))
+}
+
+/// Why the error that is left cannot be refined away.
+pub fn stall(stage: &Stage, state: &State, frozen: &Frozen) -> String {
+    let piece = stage.piece(worst_element(state));
+    let centre = piece.centre();
+    match frozen.forces.iter().find(|&force| (force - centre).norm() < 10.0 * piece.size()) {
+        Some(&force) => format!(
+            "the point load or point support at {} acts in the plane of the part, where its energy is infinite; spread it with `spot_load` or along an edge. Results away from that point are good",
+            stage.problem.place(force)
+        ),
+        None if let Some(cause) = degeneracy(stage, state) => cause,
+        None => format!(
+            "the error sits at {} on face {}, where the cells are as small as they can be; look there for a singular corner, a gap or a jump in a prescribed displacement",
+            stage.problem.place(centre),
+            piece.face() + 1
+        ),
+    }
+}
+
+/// The error must rise by this factor in each of two steps to count as growing.
+const GROWTH: f64 = 1.2;
+
+/// Names the place, if refining it made the error grow in each of the last two steps. A raiser that comes into view
+/// raises the error too, but not in one place twice running.
+pub fn divergence(stage: &Stage, states: &[State], tolerance: f64) -> Option<String> {
+    let [.., first, second, last] = states else { return None };
+    let errors = [first, second, last].map(State::worst_error);
+    if errors[2] <= tolerance || errors[1] < GROWTH * errors[0] || errors[2] < GROWTH * errors[1] {
+        return None;
+    }
+    let [before, now] = [second, last].map(|state| stage.mesh.piece(state.space.elements[worst_element(state)].piece));
+    let is_one_place = (before.centre() - now.centre()).norm() < 3.0 * before.size();
+    is_one_place.then(|| {
+        let (place, face) = (stage.problem.place(now.centre()), now.face() + 1);
+        let advice = degeneracy(stage, last).unwrap_or("look there for a sliver, a gap or a flaw in the surface".into());
+        format!("the error at {place} on face {face} grows as the cells there are refined; {advice}")
+    })
+}

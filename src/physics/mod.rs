@@ -66,9 +66,9 @@ pub trait WeakForm: Send + Sync {
 
     fn flux(&self, at: &SurfacePoint<10>, edge: &EdgeFrame) -> Flux;
 
-    /// The rotation about `axis`, times its length.
-    fn rotation(&self, at: &SurfacePoint<3>, axis: Vec3) -> Row<3> {
-        at.rotation(axis)
+    /// The rotation of an edge with this `tangent` about `axis`, times its length.
+    fn rotation(&self, at: &SurfacePoint<3>, axis: Vec3, tangent: Vec3) -> Row<3> {
+        at.rotation(axis, tangent)
     }
 
     fn stress(&self, at: &SurfacePoint<6>, field: &Jet<6>) -> Stress;

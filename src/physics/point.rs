@@ -134,10 +134,11 @@ impl<const N: usize> SurfacePoint<N> {
         (aa + bb).abs() / 2.0 + Vec2::new((aa - bb) / 2.0, form(a, b)).norm()
     }
 
-    /// The rotation of the tangent plane about `axis`, times the length of that.
-    pub fn rotation(&self, axis: Vec3) -> Row<N> {
-        let ([a, b], n) = (self.axes, self.normal);
-        along(n, self.d(n.cross(&axis))) + (along(b, self.d(a)) - along(a, self.d(b))) * (axis.dot(&n) / 2.0)
+    /// The rotation of an edge with this `tangent` about `axis`, times the length of that. About the normal it is the
+    /// turn of the tangent, since stretching energy does not bound a derivative across the edge.
+    pub fn rotation(&self, axis: Vec3, tangent: Vec3) -> Row<N> {
+        let n = self.normal;
+        along(n, self.d(n.cross(&axis))) + along(n.cross(&tangent) * axis.dot(&n), self.d(tangent))
     }
 
     /// The frame of a curve with this velocity and acceleration in the parameters, and the material on its left.

@@ -22,7 +22,7 @@ impl WeakForm for Poisson {
         Flux { force: by_axis([(Vec3::x(), inflow)]), moment: Row::zeros(), twist: Row::zeros() }
     }
 
-    fn rotation(&self, _: &SurfacePoint<3>, _: Vec3) -> Row<3> {
+    fn rotation(&self, _: &SurfacePoint<3>, _: Vec3, _: Vec3) -> Row<3> {
         Row::zeros()
     }
 

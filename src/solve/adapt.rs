@@ -246,7 +246,7 @@ impl Loop<'_> {
             outcome.mesh.refine(&pieces, class, |piece| {
                 state.space.find(piece).map_or(0.0, |element| marks.urgencies[element])
             });
-            demands.refine_at_points(&self.problem.sections, &mut outcome.mesh, class, elements + room);
+            demands.refine_at_points(self.problem, &mut outcome.mesh, class, elements + room);
             Space::new(&outcome.mesh)
         });
         let grew = space.elements.len() > elements;

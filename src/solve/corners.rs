@@ -62,7 +62,7 @@ fn vertex_ties(stage: &Stage, anchors: &Anchors, mut ends: Vec<End>) -> Result<V
     let donors: Vec<usize> = corners.iter().map(|corner| donor(stage.mesh, stage.space, corner[0].element)).collect();
     let tangent = ends[0].trace.tangent(&stage.piece(ends[0].element));
     let leader = stage.leader(&donors, tangent);
-    let other = Side::new(stage, corners[leader][0].element, corners[leader][0].trace.uv);
+    let other = Side::new(stage, corners[leader][0].element, corners[leader][0].trace);
     let anchor = anchors.at_vertex(ends[0].vertex);
     let mut moved = vec![Vec3::zeros(); problem.cases.len()];
     for (axis, end) in
@@ -74,7 +74,7 @@ fn vertex_ties(stage: &Stage, anchors: &Anchors, mut ends: Vec<End>) -> Result<V
 
     let mut ties = Vec::new();
     for (k, corner) in corners.iter().enumerate() {
-        let (own, piece) = (Side::new(stage, corner[0].element, corner[0].trace.uv), stage.piece(donors[k]));
+        let (own, piece) = (Side::new(stage, corner[0].element, corner[0].trace), stage.piece(donors[k]));
         let source = Spot::<10>::new(&piece, own.uv);
         let twist = |end: &End| {
             let twist = own

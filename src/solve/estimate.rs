@@ -41,6 +41,25 @@ pub struct Estimate {
     pub pin_reactions: Vec<Vec<Vec3>>,
 }
 
+impl Estimate {
+    /// Takes the errors of the `noisy` elements out of each column in which their relative size is below `most`, and
+    /// returns the largest of those sizes. They measure what the file leaves open, which no refinement can settle.
+    pub fn set_aside(&mut self, noisy: &[bool], norms: &[f64], most: f64) -> f64 {
+        let mut largest = 0.0f64;
+        let elements: Vec<usize> = (0..noisy.len()).filter(|&element| noisy[element]).collect();
+        for (errors, norm) in self.errors.iter_mut().zip(norms) {
+            let relative = (elements.iter().map(|&element| errors[element]).sum::<f64>() / norm).sqrt();
+            if relative < most {
+                largest = largest.max(relative);
+                for &element in &elements {
+                    errors[element] = 0.0;
+                }
+            }
+        }
+        largest
+    }
+}
+
 pub fn estimate(stage: Stage, system: &System, solutions: Solutions, sources: &[Source]) -> Result<Estimate> {
     let (elements, columns) = (stage.space.elements.len(), sources.len());
     let locals = solutions.locals();

@@ -85,7 +85,7 @@ impl Loads {
             let hold = stage.problem.holds[stretch];
             for station in &segment.stations {
                 let (trace, scale) = (station.traces[bank], share.factor * station.length);
-                let side = Side::new(stage, elements[bank], trace.uv);
+                let side = Side::new(stage, elements[bank], trace);
                 let mut of_force = |force: Vec3| {
                     let force = stage.problem.sections.carried(force * scale)?;
                     self.totals[share.column].add(force, hold.held(force));

@@ -41,6 +41,7 @@ impl Frozen {
             let (size, centre) = (piece.size() / sections.size(), piece.centre());
             let at_force = |force: &Vec3| (force - centre).norm() < 4.0 * SMALLEST_AT_FORCE * sections.size();
             piece.cell.level >= DEEPEST_LEVEL
+                || state.noisy[element]
                 || size < SMALLEST[sections.order() - 1]
                 || (size < SMALLEST_AT_FORCE && forces.iter().any(at_force))
         };

@@ -18,6 +18,7 @@ mod linear;
 mod loads;
 mod marking;
 mod memory;
+mod noise;
 mod operator;
 mod peaks;
 mod penalty;

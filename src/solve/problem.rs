@@ -1,10 +1,11 @@
 //! A study resolved against its model: all that stays the same from one mesh to the next.
 
 use super::cases::Cases;
+use super::noise::Noise;
 use super::sections::Sections;
 use crate::brep::{Kind, Location, Model, place, rounded};
 use crate::error::{Error, Origin, Result};
-use crate::mesh::Banks;
+use crate::mesh::{Banks, Piece};
 use crate::spline::Vec3;
 use crate::study::{Analysis, LoadKind, Place, Study};
 use rayon::prelude::*;
@@ -58,6 +59,7 @@ pub struct Problem<'a> {
     pub banks: Vec<Option<Banks<'a>>>,
     /// By stretch.
     pub holds: Vec<Hold>,
+    pub noise: Noise,
     pub pins: Vec<Pin>,
     pub cases: Cases<'a>,
     pub probes: Vec<(&'a str, Location)>,
@@ -72,9 +74,11 @@ impl<'a> Problem<'a> {
         model.check_faces(|face| sections.has(face))?;
         let faces: Vec<_> =
             model.faces.iter().enumerate().map(|(k, face)| sections.has(k).then(|| Arc::new(face.clone()))).collect();
+        let banks: Vec<_> = model.stretches.par_iter().map(|stretch| Banks::new(stretch, &faces)).collect();
         let mut problem = Self {
             model,
-            banks: model.stretches.par_iter().map(|stretch| Banks::new(stretch, &faces)).collect(),
+            noise: Noise::new(model, &banks, &sections),
+            banks,
             holds: vec![Hold::default(); model.stretches.len()],
             pins: Vec::new(),
             cases: Cases::default(),
@@ -193,6 +197,11 @@ impl<'a> Problem<'a> {
             }
         }
         Ok(location)
+    }
+
+    /// Whether a piece has come down to the noise of the geometry.
+    pub fn is_noise(&self, piece: &Piece) -> bool {
+        self.noise.swamps(&self.sections, piece)
     }
 
     /// A point as messages give it.

@@ -18,6 +18,7 @@ use crate::results::{Seconds, StopReason};
 use crate::spline::Vec3;
 use crate::study::Analysis;
 use faer::Mat;
+use rayon::prelude::*;
 
 /// Energy below this share of what the diagonal alone would give is round-off, as in a rigid displacement.
 const NO_ENERGY: f64 = 1e-18;
@@ -30,6 +31,10 @@ const UNSOLVED: f64 = 1e-5;
 
 /// So has one whose reactions miss the load by this share.
 const OFF_BALANCE: f64 = 1e-3;
+
+/// An error in the noise of the geometry up to this many tolerances is told apart. A larger one keeps a run from
+/// converging.
+const MOST_SET_ASIDE: f64 = 3.0;
 
 /// Why a step gave no result.
 pub enum Halt {
@@ -57,6 +62,10 @@ pub struct State {
     pub norms: Vec<f64>,
     pub totals: Vec<Totals>,
     pub effective_masses: Vec<Vec3>,
+    /// By element, whether it has come down to the noise of the geometry.
+    pub noisy: Vec<bool>,
+    /// The largest relative error in those elements that the estimate leaves out.
+    pub noise_error: f64,
     /// In buckling, the load factor up to which modes were sought.
     pub buckling_limit: Option<f64>,
     /// For each point of a support or joint at which the penalty is capped, its element and its length of edge.
@@ -134,7 +143,7 @@ impl Stepper<'_> {
         let values = faer::concat![[values, spectrum.shapes]];
         let stage = Stage { problem, mesh, space: &system.space };
         let solutions = Solutions { sections: &problem.sections, mesh, space: &system.space, values: &values };
-        let estimate = timed(&mut seconds.estimate, || estimate(stage, &system, solutions, &sources))?;
+        let mut estimate = timed(&mut seconds.estimate, || estimate(stage, &system, solutions, &sources))?;
         if !estimate.errors.iter().flatten().chain(&estimate.strain_energies).all(|number| number.is_finite()) {
             return Err(self.breakdown());
         }
@@ -143,7 +152,10 @@ impl Stepper<'_> {
             let rigid = matches!(sources[column], Source::Inertia(_)) && column < self.rigid_motions;
             if rigid { f64::INFINITY } else { estimate.energies[column] + NO_ENERGY * on_diagonal + f64::MIN_POSITIVE }
         };
-        let norms = (0..sources.len()).map(norm).collect();
+        let norms: Vec<f64> = (0..sources.len()).map(norm).collect();
+        let is_noise = |element: usize| problem.is_noise(&stage.piece(element));
+        let noisy: Vec<bool> = (0..system.space.elements.len()).into_par_iter().map(is_noise).collect();
+        let noise_error = estimate.set_aside(&noisy, &norms, MOST_SET_ASIDE * self.tolerance);
         // Rayleigh's quotient from the strains is free of the matrix's round-off.
         let modes = sources.iter_mut().zip(&estimate.strain_energies).skip(problem.cases.len());
         for ((source, energy), weight) in modes.zip(spectrum.weights) {
@@ -156,6 +168,8 @@ impl Stepper<'_> {
             tie.points.iter().filter(|point| point.is_capped).map(|point| (tie.own, point.length)).collect()
         };
         let state = State {
+            noisy,
+            noise_error,
             buckling_limit: spectrum.limit,
             joined: system.ties.iter().filter_map(|tie| Some([tie.own, tie.leader?])).collect(),
             capped: system.ties.iter().flat_map(capped).collect(),

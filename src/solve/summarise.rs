@@ -59,6 +59,7 @@ pub fn summarise(run: &Loop, outcome: &Outcome) -> Summary {
     let (cases, bends) = rayon::join(|| cases.collect::<Vec<_>>(), || tight_bends(&stage));
     summary.warnings.extend(summary.stop_warning.clone());
     summary.warnings.extend(bends);
+    summary.warnings.extend(noise_warning(&stage, state, run.options.tolerance));
     summary.warnings.extend(capped_penalties(&stage, state));
     for (column, (&name, (case, shortfall))) in problem.cases.names.iter().zip(cases).enumerate() {
         summary.warnings.extend(shortfall.filter(|shortfall| !summary.warnings.iter().any(|known| known.contains(shortfall))));
@@ -103,6 +104,17 @@ pub fn summarise(run: &Loop, outcome: &Outcome) -> Summary {
 /// In cycles per unit of time, from the squared circular frequency.
 pub fn frequency(squared: f64) -> f64 {
     squared.sqrt() / std::f64::consts::TAU
+}
+
+/// Tells of the error that the estimate leaves out, if it could matter beside the tolerance.
+fn noise_warning(stage: &Stage, state: &State, tolerance: f64) -> Option<String> {
+    (state.noise_error > tolerance / 3.0).then(|| {
+        let noisy = (0..state.noisy.len()).filter(|&element| state.noisy[element]);
+        let mut faces: Vec<usize> = noisy.map(|element| stage.piece(element).face()).collect();
+        faces.dedup();
+        let (error, faces) = (rounded(100.0 * state.noise_error, 2), face_list(&faces));
+        format!("gaps, creases or degenerate corners on {faces} add an uncertainty of {error}% to the estimated error, which refinement cannot remove; mend them in CAD")
+    })
 }
 
 /// Says where the penalty is capped, if that is on more than a trace of the edges.

@@ -13,7 +13,7 @@ use super::problem::{Hold, Problem};
 use super::sections::Sheet;
 use super::spot::{Spot, expand};
 use crate::error::Result;
-use crate::mesh::{Mesh, Piece, Segment, Space};
+use crate::mesh::{Mesh, Piece, Segment, Space, Trace};
 use crate::physics::{Flux, Row};
 use crate::spline::{Vec2, Vec3};
 use faer::Mat;
@@ -22,6 +22,8 @@ use std::borrow::Cow;
 
 /// An element that fills less of its cell than this takes its fluxes from a neighbour, if that is better.
 const SLIVER: f64 = 0.1;
+/// A jump that varies along a slender cell is spread over at least this share of the cell's length, not over its depth.
+const LEAST_REACH: f64 = 1.0 / 12.0;
 /// A point support is a spring this many times as stiff as its element.
 const PIN_STIFFNESS: f64 = 1e4;
 
@@ -88,19 +90,21 @@ pub struct Side<'a> {
     pub point: Vec3,
     /// The point on the edge. Near a pole, `point` is moved from there to where the surface is regular.
     edge_point: Vec3,
+    tangent: Vec3,
 }
 
 impl Side<'_> {
-    pub fn new<'a>(stage: &Stage<'a>, element: usize, uv: Vec2) -> Side<'a> {
+    pub fn new<'a>(stage: &Stage<'a>, element: usize, trace: Trace) -> Side<'a> {
         let piece = stage.piece(element);
-        let edge_point = piece.position(uv);
-        let uv = piece.regular(uv);
+        let edge_point = piece.position(trace.uv);
+        let uv = piece.regular(trace.uv);
         let spot = Spot::new(&piece, uv);
         Side {
             sheet: stage.problem.sections.sheet(piece.face()),
             uv,
             point: spot.surface.position() + piece.grid.origin(),
             edge_point,
+            tangent: spot.surface.edge(trace.velocity, trace.acceleration).tangent,
             spot,
         }
     }
@@ -110,7 +114,7 @@ impl Side<'_> {
     }
 
     pub fn rotation(&self, axis: Vec3) -> Row<3> {
-        self.spot.form(&self.sheet.form.rotation(&self.spot.surface, axis))
+        self.spot.form(&self.sheet.form.rotation(&self.spot.surface, axis, self.tangent))
     }
 
     /// The displacement at the end of a rigid arm to `point`. Without the arm, a turn would cost energy at a gap.
@@ -208,16 +212,17 @@ fn segment_ties(stage: &Stage, anchors: &Anchors, stretch: usize, segment: &Segm
     for bank in (0..elements.len()).filter(|&bank| hold.any() || bank != leader) {
         let follows = bank != leader && free.any();
         let (donor, depth) = (stage.piece(donors[bank]), stage.depth(donors[bank], direction));
+        let reach = depth.max(LEAST_REACH * donor.size());
         let mut points = Vec::with_capacity(segment.stations.len());
         for station in &segment.stations {
             let trace = station.traces[bank];
-            let own = Side::new(stage, elements[bank], trace.uv);
-            let other = follows.then(|| Side::new(stage, elements[leader], station.traces[leader].uv));
+            let own = Side::new(stage, elements[bank], trace);
+            let other = follows.then(|| Side::new(stage, elements[leader], station.traces[leader]));
             let source = Spot::<10>::new(&donor, own.uv);
             let Flux { force, moment, .. } =
                 own.sheet.form.flux(&source.surface, &source.surface.edge(trace.velocity, trace.acceleration));
             let (normal, tangent) =
-                (own.spot.surface.normal, own.spot.surface.edge(trace.velocity, trace.acceleration).tangent);
+                (own.spot.surface.normal, own.tangent);
             let hoop = Hoop::new(own.sheet, source.surface.dn(tangent).norm(), depth);
             let anchor = (hold.any() && problem.sections.is_shell()).then(|| {
                 stage.piece(elements[0]).position(station.traces[0].uv) + anchors.offset(stretch, station.share)
@@ -228,8 +233,8 @@ fn segment_ties(stage: &Stage, anchors: &Anchors, stretch: usize, segment: &Segm
                     own: own.held_at(anchor.filter(|_| other.is_none()), d),
                     other: other.map_or(Row::zeros(), |other| -other.reaching(own.point, d)),
                     flux: source.form(&(force[0] * d.x + force[1] * d.y + force[2] * d.z)),
-                    penalty: hoop.holding[0] * d.dot(&normal).powi(2),
-                    spring: own.sheet.rigidity.spring(depth, d.dot(&normal)) + hoop.layer[0] * d.dot(&normal).powi(2),
+                    penalty: own.sheet.rigidity.spring(depth, d.dot(&normal)) + hoop.holding[0] * d.dot(&normal).powi(2),
+                    spring: own.sheet.rigidity.spring(reach, d.dot(&normal)) + hoop.layer[0] * d.dot(&normal).powi(2),
                     ground: if other.is_none() { d } else { Vec3::zeros() },
                     turns: false,
                 }));
@@ -237,8 +242,8 @@ fn segment_ties(stage: &Stage, anchors: &Anchors, stretch: usize, segment: &Segm
                     own: own.rotation(tangent),
                     other: other.map_or(Row::zeros(), |other| -other.rotation(tangent)),
                     flux: source.form(&moment),
-                    penalty: hoop.holding[1],
-                    spring: own.sheet.rigidity.bending / depth + hoop.layer[1],
+                    penalty: own.sheet.rigidity.bending / depth + hoop.holding[1],
+                    spring: own.sheet.rigidity.bending / reach + hoop.layer[1],
                     ground: Vec3::zeros(),
                     turns: true,
                 }));

@@ -1,6 +1,7 @@
 //! The error of the stress in each element, from the estimate of its error in energy.
 
 use super::Features;
+use crate::solve::noise::is_crease;
 use crate::solve::peaks::Summit;
 use crate::solve::step::State;
 use crate::solve::ties::Stage;
@@ -47,7 +48,9 @@ pub fn bars(stage: &Stage, features: &Features, (state, column): (&State, usize)
                 && error > settled.max(ROUGHNESS * (mean_side / length).powi(2))
         };
         let wall = super::singular::clearance(stage, piece.face());
-        is_rough_for(wall) && is_rough_for(features.shortest_length(piece.centre(), wall))
+        state.noisy[element]
+            || (error > settled && is_crease(sections, &piece))
+            || (is_rough_for(wall) && is_rough_for(features.shortest_length(piece.centre(), wall)))
     };
     let rough: Vec<bool> = all().map(is_rough).collect();
     // One element's estimate can be small by chance, so that of its neighbourhood counts too.

@@ -4,7 +4,7 @@ use super::raisers::Site;
 use crate::brep::Location;
 use crate::mesh::{DEEPEST_LEVEL, Mesh, Piece, PieceId};
 use crate::solve::marking::Marks;
-use crate::solve::sections::Sections;
+use crate::solve::problem::Problem;
 use crate::solve::step::State;
 use crate::solve::ties::Stage;
 use rayon::prelude::*;
@@ -19,8 +19,12 @@ pub struct Demands {
     points: Vec<(Location, f64)>,
 }
 
-fn can_split(sections: &Sections, piece: &Piece) -> bool {
-    piece.cell.level < DEEPEST_LEVEL && piece.size() > 2.0 * SMALLEST[sections.order() - 1] * sections.size()
+fn smallest(problem: &Problem) -> f64 {
+    SMALLEST[problem.sections.order() - 1] * problem.sections.size()
+}
+
+fn can_split(problem: &Problem, piece: &Piece) -> bool {
+    piece.cell.level < DEEPEST_LEVEL && piece.size() > 2.0 * smallest(problem) && !problem.is_noise(piece)
 }
 
 impl Demands {
@@ -56,14 +60,13 @@ impl Demands {
 
     /// Drops what is met already, and what would take cells below the smallest size.
     pub fn keep_possible(&mut self, stage: &Stage) {
-        let sections = &stage.problem.sections;
-        let smallest = SMALLEST[sections.order() - 1] * sections.size();
+        let problem = stage.problem;
         for (element, splits) in self.marks.splits.iter_mut().enumerate().filter(|(_, splits)| **splits > 0) {
             let piece = stage.piece(element);
-            let possible = if can_split(sections, &piece) { (piece.size() / smallest).log2() as u8 } else { 0 };
+            let possible = if can_split(problem, &piece) { (piece.size() / smallest(problem)).log2() as u8 } else { 0 };
             *splits = possible.min(*splits);
         }
-        self.points.retain(|&(location, size)| too_large(sections, stage.mesh, location, size).is_some());
+        self.points.retain(|&(location, size)| too_large(problem, stage.mesh, location, size).is_some());
     }
 
     pub fn first_point(&self) -> Option<Location> {
@@ -79,9 +82,9 @@ impl Demands {
     }
 
     /// Refines towards the points, a level at a time, for as long as the mesh has under `most_cells`.
-    pub fn refine_at_points(mut self, sections: &Sections, mesh: &mut Mesh, class: u8, most_cells: usize) {
+    pub fn refine_at_points(mut self, problem: &Problem, mesh: &mut Mesh, class: u8, most_cells: usize) {
         while !self.points.is_empty() && mesh.leaves() < most_cells {
-            let with_piece = |&(location, size)| Some((too_large(sections, mesh, location, size)?, (location, size)));
+            let with_piece = |&(location, size)| Some((too_large(problem, mesh, location, size)?, (location, size)));
             let (mut pieces, points): (Vec<PieceId>, Vec<_>) = self.points.par_iter().filter_map(with_piece).unzip();
             self.points = points;
             pieces.sort_unstable();
@@ -93,7 +96,7 @@ impl Demands {
 }
 
 /// The leaf at a point, if it is larger than `size` and can be split.
-fn too_large(sections: &Sections, mesh: &Mesh, location: Location, size: f64) -> Option<PieceId> {
+fn too_large(problem: &Problem, mesh: &Mesh, location: Location, size: f64) -> Option<PieceId> {
     let piece = mesh.piece(mesh.locate(location.face, location.uv));
-    (piece.size() > size && can_split(sections, &piece)).then_some(piece.id)
+    (piece.size() > size && can_split(problem, &piece)).then_some(piece.id)
 }

@@ -74,7 +74,7 @@ impl Chord {
 pub struct Outline {
     /// By stretch.
     pub chords: Vec<Vec<Chord>>,
-    /// The chords at which the material ends, each with its direction into the material.
+    /// The chords at which the material ends and is not fixed, each with its direction into the material.
     borders: RTree<GeomWithData<Line<[f64; 3]>, Vec3>>,
 }
 
@@ -85,7 +85,9 @@ impl Outline {
         let line = |chord: &Chord| {
             GeomWithData::new(Line::new(chord.ends[0].into(), chord.ends[1].into()), chord.banks[0].inward)
         };
-        let borders = chords.iter().flatten().filter(|chord| chord.banks.len() == 1).map(line).collect();
+        // Force that goes into a support need not pass the narrow place beside it.
+        let unfixed = chords.iter().zip(&stage.problem.holds).filter(|(_, hold)| hold.axes != [true; 3]);
+        let borders = unfixed.flat_map(|(chords, _)| chords).filter(|chord| chord.banks.len() == 1).map(line).collect();
         Self { borders: RTree::bulk_load(borders), chords }
     }
 

@@ -4,6 +4,7 @@
 //! before the estimate is believed there, and a bound on what it can make of the stress that a coarser cell shows.
 
 use super::outline::{Chord, EdgePoint, Outline, edge_loads, same_section};
+use super::singular::clearance;
 use crate::brep::{Location, Sets};
 use crate::mesh::Piece;
 use crate::solve::spot::Spot;
@@ -18,6 +19,8 @@ use std::f64::consts::FRAC_2_PI;
 pub const SLIGHT_TURN: f64 = 0.0175;
 /// A turn of less than this angle acts as a kink, whatever its radius.
 const KINK: f64 = 0.5;
+/// A support or joint that curves more tightly than this share of the thickness acts as a corner.
+const TIGHTEST_INSERT: f64 = 0.25;
 /// Sites along a curved edge are this many of its radii apart.
 const NOTCH_SPACING: f64 = 0.4;
 /// Sites along an edge layer are this many of its widths apart. Grading refines the cells between them.
@@ -240,9 +243,13 @@ impl Edge<'_> {
             }
             last = Some((point, radius));
             for bank in &chord.banks {
-                let least = if turn < KINK { super::singular::clearance(self.stage, bank.location.face) } else { 0.0 };
-                let length = radius.max(least);
-                let cause = match chord.banks.len() == 1 && self.is_bare() {
+                let (is_free, wall) = (chord.banks.len() == 1 && self.is_bare(), clearance(self.stage, bank.location.face));
+                let length = match is_free {
+                    _ if turn < KINK => radius.max(wall),
+                    true => radius,
+                    false => radius.max(TIGHTEST_INSERT * wall),
+                };
+                let cause = match is_free {
                     true => self.notch(bank, length, turn),
                     false if turn < KINK => Cause::Corner { exponent: FRAC_2_PI * turn },
                     false => Cause::Insert,

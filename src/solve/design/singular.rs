@@ -27,6 +27,10 @@ const LIGAMENT_SHARE: f64 = 0.1;
 const NEIGHBOUR_SHARE: f64 = 0.25;
 /// Singular points closer together than the wall is thick act as one, so they shrink a ball to no less than this share.
 const LEAST_SHARE: f64 = 0.25;
+/// A ligament or a notch that would shrink a ball below this share is a sliver of the file, and no part of the design.
+const SMALLEST_SHARE: f64 = 0.02;
+/// Nothing shrinks a ball below this many widths of the gap at its centre.
+const GAP_WIDTHS: f64 = 8.0;
 
 const POINT_LOAD: &str = "a point load acts on no area; spread it with `spot_load` to get a stress that converges";
 const POINT_SUPPORT: &str = "a point support carries its force on no area; support an edge instead";
@@ -111,7 +115,7 @@ pub fn singular_points(stage: &Stage, outline: &Outline, sites: &[Site]) -> Vec<
         points.push(SingularPoint::inside_a_face(stage, pin.location, POINT_SUPPORT, When::Carrying(number)));
     }
     points.extend(degenerate_points(stage));
-    let radii = radii(outline, sites, &points);
+    let radii = radii(stage, outline, sites, &points);
     for (point, radius) in points.iter_mut().zip(radii) {
         point.radius = radius;
     }
@@ -137,7 +141,7 @@ fn degenerate_points(stage: &Stage) -> Vec<SingularPoint> {
     points
 }
 
-fn radii(outline: &Outline, sites: &[Site], points: &[SingularPoint]) -> Vec<f64> {
+fn radii(stage: &Stage, outline: &Outline, sites: &[Site], points: &[SingularPoint]) -> Vec<f64> {
     let certain = points.iter().filter(|point| point.when == When::Always);
     let certain = RTree::bulk_load(certain.map(|point| <[f64; 3]>::from(point.point())).collect());
     let tight = sites.iter().filter(|site| !matches!(site.cause, Cause::EdgeLayer { .. } | Cause::Corner { .. }));
@@ -163,7 +167,7 @@ fn radii(outline: &Outline, sites: &[Site], points: &[SingularPoint]) -> Vec<f64
             let distance = (Vec3::from(*site.geom()) - point).norm();
             radius = radius.min(NEIGHBOUR_SHARE * distance.max(site.data));
         }
-        radius
+        radius.max(SMALLEST_SHARE * own.radius).max(own.radius.min(GAP_WIDTHS * stage.problem.noise.gap_at(point)))
     };
     points.par_iter().map(radius).collect()
 }

@@ -4,6 +4,7 @@ mod area;
 mod bodies;
 mod boxes;
 mod creases;
+mod details;
 mod face;
 mod fate;
 mod findings;

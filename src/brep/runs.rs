@@ -1,5 +1,6 @@
 //! The curves to be sewn: trims cut at their corners, creases, and curves fitted where faces meet.
 
+use super::details;
 use super::boxes::Chords;
 use super::creases::Meetings;
 use super::fate::Fate;
@@ -36,11 +37,13 @@ pub struct Run {
     pub reach: f64,
     /// Whether it runs along a crack, so that `reach` holds towards every other run.
     pub cracked: bool,
+    /// Whether it belongs to a hole or notch so small that sewing must be kept from closing it.
+    pub is_detail: bool,
 }
 
 impl Run {
     pub fn new(face: usize, track: Track, role: Role, reach: f64) -> Self {
-        Self { face, track, role, key: None, reach, cracked: false }
+        Self { face, track, role, key: None, reach, cracked: false, is_detail: false }
     }
 
     pub fn is_trim(&self) -> bool {
@@ -79,6 +82,7 @@ impl<'a> Cloth<'a> {
                         cut_up(track, cuts).into_iter().map(|track| Run { key, ..Run::new(face, track, role, reach) }),
                     );
                 }
+                mark_details(&mut runs, index > 0, distance);
                 loops.push(without_crumbs(runs, distance));
             }
             if fates[face] == Fate::Kept {
@@ -143,7 +147,7 @@ impl<'a> Cloth<'a> {
             return false;
         }
         let across = (b.track.point(t) - a.track.point(s)).dot(&a.track.inwards(s, 1.0));
-        let slit = a.is_trim() && b.is_trim() && across <= 1e-12 * self.size;
+        let slit = a.is_trim() && b.is_trim() && !(a.is_detail || b.is_detail) && across <= 1e-12 * self.size;
         !slit && self.adjacent(a.face, a.track.uv(s), b.track.uv(t))
     }
 }
@@ -200,11 +204,19 @@ pub fn cut_up(track: &Track, cuts: &[f64]) -> Vec<Track> {
     stops.windows(2).flat_map(|ends| halved(track.part([ends[0], ends[1]]))).collect()
 }
 
+/// Marks the runs of one loop that belong to a small hole or notch.
+fn mark_details(ring: &mut [Run], is_hole: bool, distance: f64) {
+    let tracks: Vec<&Track> = ring.iter().map(|run| &run.track).collect();
+    for (number, is_detail) in details::find(&tracks, is_hole, distance).into_iter().enumerate() {
+        ring[number].is_detail = is_detail;
+    }
+}
+
 /// Leaves out runs shorter than the sewing distance. Where many follow each other, straight runs stand in for them.
 fn without_crumbs(ring: Vec<Run>, distance: f64) -> Vec<Run> {
     let (mut kept, mut first_crumb) = (Vec::new(), None::<Run>);
     for run in ring {
-        if run.track.length() > distance {
+        if run.track.length() > distance || (run.is_detail && run.track.length() > 0.0) {
             first_crumb = None;
             kept.push(run);
         } else if run.track.length() < 1e-3 * distance && spans_parameters(&run.track) {

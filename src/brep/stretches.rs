@@ -18,6 +18,7 @@ pub struct Strand {
     /// Whether the track runs against the stretch. That of the first strand does not.
     flipped: bool,
     pub reach: f64,
+    is_detail: bool,
 }
 
 impl Strand {
@@ -122,7 +123,7 @@ pub fn cords(cloth: &Cloth, network: &Network) -> Vec<Cord> {
             };
             if run.role != Role::Fitted || !strands.iter().any(doubles) {
                 let (track, flipped) = (piece.track.clone(), flipped != against);
-                strands.push(Strand { face: run.face, role: run.role, track, flipped, reach: run.reach });
+                strands.push(Strand { face: run.face, role: run.role, track, flipped, reach: run.reach, is_detail: run.is_detail });
             }
         }
         let mut cord = Cord { strands, vertices: leader.cuts.map(|cut| network.vertices.root(cut)) };
@@ -199,7 +200,9 @@ pub fn edges(cords: &[Cord], faces: usize) -> Vec<Edge> {
     };
     let open_first = shown().filter(|&cord| !follows[cord]).chain(shown());
     let mut chains: Vec<_> = open_first.map(&mut chain_from).filter(|chain| !chain.is_empty()).collect();
-    chains.sort_by_key(|chain| chain.iter().min().copied());
+    // Tiny holes and notches come last, so that the ids of the other edges do not depend on the sewing distance.
+    let is_detail = |chain: &[usize]| chain.iter().all(|&cord| cords[cord].strands[0].is_detail);
+    chains.sort_by_key(|chain| (is_detail(chain), chain.iter().min().copied()));
     chains.into_par_iter().map(|chain| edge(cords, chain)).collect()
 }
 

@@ -148,11 +148,9 @@ impl<'a> Banks<'a> {
         self.banks.iter().map(move |&(rail, sense)| {
             let rail = &self.rails[rail];
             let just_inside = rail.track.at_share([1e-6, 1.0 - 1e-6][end]);
-            (
-                rail.piece(mesh, just_inside, sense),
-                rail.trace(rail.curve.domain()[end], sense),
-                (end == 1) == (sense > 0.0),
-            )
+            // A curve that is cut a hair from a knot has only round-off for its derivatives at that end.
+            let trace = Trace { uv: rail.curve.point(rail.curve.domain()[end]), ..rail.trace(just_inside, sense) };
+            (rail.piece(mesh, just_inside, sense), trace, (end == 1) == (sense > 0.0))
         })
     }
 

@@ -1,6 +1,6 @@
 //! From the cells that are marked to those that are split.
 
-use super::grid::{Cell, DEEPEST_LEVEL, Grid};
+use super::grid::{Cell, Grid};
 use rustc_hash::FxHashSet;
 use std::ops::RangeInclusive;
 
@@ -8,6 +8,7 @@ impl Grid {
     /// Splits each marked leaf so many times, and as many more as it takes for each to bring a new function and for no cell to
     /// see functions of over `class` levels. `urgency`, from 0 to 1, tells which neighbours to prefer.
     pub fn refine(&mut self, mut marked: Vec<(u32, u8)>, class: u8, urgency: impl Fn(u32) -> f64) {
+        let deepest = self.deepest_level();
         while !marked.is_empty() {
             self.refine_once(&marked.iter().map(|mark| mark.0).collect::<Vec<_>>(), class, &urgency);
             let children = |&(number, splits): &(u32, u8)| {
@@ -17,7 +18,7 @@ impl Grid {
                 found
                     .into_iter()
                     .flatten()
-                    .filter(move |_| level + 1 < DEEPEST_LEVEL)
+                    .filter(move |_| level + 1 < deepest)
                     .map(move |child| (child, splits - 1))
             };
             marked = marked.iter().filter(|mark| mark.1 > 1).flat_map(children).collect();

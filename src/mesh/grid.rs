@@ -17,8 +17,8 @@ use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-/// Keeps every cell index within 32 bits.
-pub const DEEPEST_LEVEL: u8 = 18;
+/// Cells of this level are still some tens of times wider than the nudge that tells which one an edge is on.
+const DEEPEST_LEVEL: u32 = 21;
 
 /// A rectangle of one level that holds some of the face.
 #[derive(Debug)]
@@ -248,6 +248,12 @@ impl Grid {
         let drafts = cells.par_iter().with_min_len(16).flat_map_iter(children).collect();
         cells.iter().for_each(|&number| self.cells[number as usize].refined = true);
         self.add(drafts);
+    }
+
+    /// The level whose cells cannot be split. It keeps every cell index within 31 bits.
+    pub fn deepest_level(&self) -> u8 {
+        let spans = self.axes[0].spans(0).max(self.axes[1].spans(0));
+        DEEPEST_LEVEL.min(spans.leading_zeros() - 1) as u8
     }
 
     pub fn cell_at(&self, level: u8, index: [u32; 2]) -> Option<u32> {

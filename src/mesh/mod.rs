@@ -21,7 +21,7 @@ mod wide;
 
 pub use banks::{Banks, Segment, Trace};
 pub use geometry::Recipe;
-pub use grid::{DEEPEST_LEVEL, Grid};
+pub use grid::Grid;
 pub use piece::{Piece, PieceId};
 pub use rule::Sample;
 pub use space::{Element, Link, Space};

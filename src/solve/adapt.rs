@@ -28,7 +28,8 @@ const DEVIATION_BY_SIZE: f64 = 1e-3;
 const QUADRATURE: f64 = 1e-4;
 /// Above this error in energy, stresses are too rough to tell where the peak could be.
 const STRESS_FROM: f64 = 0.1;
-/// Splitting for the stress at most doubles the cells in a step, or adds this many.
+/// In one step, splitting for the stress adds at most this many times the cells that there are, or `FEW_CELLS`.
+const MOST_FOR_STRESS: usize = 3;
 const FEW_CELLS: usize = 3000;
 const LEAST_DEVIATION: f64 = 1e-9;
 const MOST_CELLS: usize = 20_000_000;
@@ -222,7 +223,7 @@ impl Loop<'_> {
             outcome.features.deepen(&stage, &marks, &mut demands);
         }
         let (dofs, elements) = (self.dofs(&state.space), state.space.elements.len());
-        demands.marks.limit(elements.max(FEW_CELLS));
+        demands.marks.moderate((MOST_FOR_STRESS * elements).max(FEW_CELLS));
         for element in 0..elements {
             marks.raise(element, demands.marks.splits[element], demands.marks.urgencies[element]);
         }

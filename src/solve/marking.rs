@@ -3,7 +3,6 @@
 use super::point_forces::point_forces;
 use super::step::State;
 use super::ties::Stage;
-use crate::mesh::DEEPEST_LEVEL;
 use crate::spline::Vec3;
 use crate::study::Options;
 
@@ -40,7 +39,7 @@ impl Frozen {
             let piece = stage.piece(element);
             let (size, centre) = (piece.size() / sections.size(), piece.centre());
             let at_force = |force: &Vec3| (force - centre).norm() < 4.0 * SMALLEST_AT_FORCE * sections.size();
-            piece.cell.level >= DEEPEST_LEVEL
+            piece.cell.level >= piece.grid.deepest_level()
                 || state.noisy[element]
                 || size < SMALLEST[sections.order() - 1]
                 || (size < SMALLEST_AT_FORCE && forces.iter().any(at_force))
@@ -143,6 +142,11 @@ pub fn mark(stage: &Stage, states: &[State], frozen: &[bool], tolerance: f64, op
     marks
 }
 
+/// The cells that so many splits of one cell add.
+fn added(splits: u8) -> usize {
+    (1 << (2 * splits)) - 1
+}
+
 impl Marks {
     pub fn none(elements: usize) -> Self {
         Self { splits: vec![0; elements], urgencies: vec![0.0; elements] }
@@ -158,10 +162,23 @@ impl Marks {
         self.splits.iter().all(|&splits| splits == 0)
     }
 
+    fn added_cells(&self) -> usize {
+        self.splits.iter().map(|&splits| added(splits)).sum()
+    }
+
+    /// Lowers the highest numbers of splits, down to one, until the marks add no more than `room` cells. Dropping marks
+    /// instead would leave a patchy mesh, whose steps in size have errors of their own.
+    pub fn moderate(&mut self, room: usize) {
+        for most in (1..MOST_SPLITS as u8).rev() {
+            if self.added_cells() > room {
+                self.splits.iter_mut().for_each(|splits| *splits = most.min(*splits));
+            }
+        }
+    }
+
     /// Keeps the most urgent marks that add no more than `room` cells, and says whether that is all of them.
     pub fn limit(&mut self, mut room: usize) -> bool {
-        let added = |splits: u8| (1usize << (2 * splits)) - 1;
-        if self.splits.iter().map(|&splits| added(splits)).sum::<usize>() <= room {
+        if self.added_cells() <= room {
             return true;
         }
         let mut order: Vec<usize> = (0..self.splits.len()).collect();

@@ -42,8 +42,9 @@ mod truth;
 use crate::brep::Model;
 use crate::error::{Result, refuse};
 use crate::mesh::{Mesh, Recipe, Space};
+use crate::physics::Jet;
 use crate::results::{Picture, Shape, Step, Summary};
-use crate::spline::Vec3;
+use crate::spline::{Vec2, Vec3};
 use crate::study::{Analysis, Options, Study};
 use nalgebra::Matrix3;
 use std::sync::Arc;
@@ -78,7 +79,12 @@ impl Solution {
         self.states[step].solutions(&self.sections, &self.mesh).error_against(gradient)
     }
 
-    /// The same against the last step of a finer run.
+    /// The first case's relative error at a kept step, against a displacement that is given in the faces' parameters.
+    pub fn error_against_jet(&self, step: usize, exact: impl Fn(Vec2) -> Jet<6> + Sync) -> f64 {
+        self.states[step].solutions(&self.sections, &self.mesh).error_against_jet(|_, uv| exact(uv))
+    }
+
+    /// The first case's relative error at a kept step, against the last step of a finer run.
     pub fn error_between(&self, step: usize, finer: &Self) -> f64 {
         self.states[step]
             .solutions(&self.sections, &self.mesh)

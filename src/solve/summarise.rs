@@ -183,7 +183,7 @@ fn case_summary(stage: &Stage, outcome: &Outcome, options: &Options, column: usi
         let resultants = gauge.resultants(location.uv);
         let [top, middle, bottom] = resultants.von_mises;
         let element = stage.element_at(location.face, location.uv);
-        let (error, is_regular) = (stresses.error_in(element), stresses.singularity(element, location.point).is_none());
+        let (error, is_regular) = (stresses.error_at(element, location.point), stresses.singularity(element, location.point).is_none());
         let [on_top, in_middle, on_bottom] = resultants.principal;
         let reading = ProbeReading {
             stress_error: peaks.bar(top.max(middle).max(bottom), error).filter(|_| is_regular),

@@ -36,12 +36,19 @@ impl Solutions<'_> {
 
     /// The relative error in the energy norm against a field of second order with this gradient.
     pub fn error_against(&self, gradient: impl Fn(Vec3) -> Matrix3<f64> + Sync) -> f64 {
+        self.error_against_jet(|piece, uv| {
+            let ([point, u, v], mut exact) = (piece.tangents(uv), Jet::<6>::zeros());
+            exact.fixed_columns_mut::<2>(1).copy_from(&(gradient(point) * Matrix3x2::from_columns(&[u, v])));
+            exact
+        })
+    }
+
+    /// The relative error in the energy norm against a field with this jet at each point of each piece.
+    pub fn error_against_jet(&self, exact: impl Fn(&Piece, Vec2) -> Jet<6> + Sync) -> f64 {
         let sums = self.integrate(
             |_| true,
             |piece, spot, uv, strains| {
-                let ([point, u, v], mut exact) = (piece.tangents(uv), Jet::<6>::zeros());
-                exact.fixed_columns_mut::<2>(1).copy_from(&(gradient(point) * Matrix3x2::from_columns(&[u, v])));
-                let right = self.strains(piece, spot, &exact);
+                let right = self.strains(piece, spot, &exact(piece, uv));
                 Vec2::new((strains - right).norm_squared(), right.norm_squared())
             },
         );

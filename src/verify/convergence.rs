@@ -3,9 +3,10 @@
 use super::report::{Criterion, Report};
 use super::setup::Setup;
 use crate::error::Result;
+use crate::physics::Jet;
 use crate::results::Step;
 use crate::solve::Solution;
-use crate::spline::Vec3;
+use crate::spline::{Vec2, Vec3};
 use crate::study::{Options, Physics, Refinement};
 use nalgebra::Matrix3;
 
@@ -16,6 +17,8 @@ const TRUSTED_BELOW: f64 = 0.3;
 pub enum Truth {
     /// The exact solution's gradient, against which the error is integrated.
     Gradient(fn(Vec3) -> Matrix3<f64>),
+    /// The exact displacement of a shell, with its derivatives by the parameters, which all faces share.
+    Displacement(fn(Vec2) -> Jet<6>),
     /// The exact strain energy. By Galerkin orthogonality, what a solution lacks of it is its error's energy.
     Energy(f64),
     /// A run of this degree to this tolerance.
@@ -95,7 +98,7 @@ impl Series {
 impl Convergence {
     pub fn run(self) -> Result<Report> {
         let (finer, basis) = match self.truth {
-            Truth::Gradient(_) => (None, "The true error is integrated against the exact solution.".into()),
+            Truth::Gradient(_) | Truth::Displacement(_) => (None, "The true error is integrated against the exact solution.".into()),
             Truth::Energy(energy) => {
                 (None, format!("The true error follows from the known strain energy {energy:.10}."))
             }
@@ -129,6 +132,7 @@ impl Convergence {
             let error = match (&self.truth, finer) {
                 (_, Some(finer)) => solution.error_between(k, finer),
                 (Truth::Gradient(gradient), _) => solution.error_against(k, gradient),
+                (Truth::Displacement(exact), _) => solution.error_against_jet(k, exact),
                 (Truth::Energy(energy), _) => missing(*energy).sqrt(),
                 (Truth::FinerRun(..), None) => f64::NAN,
             };

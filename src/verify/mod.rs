@@ -1,7 +1,9 @@
 //! The convergence studies of Coradello, Antolin, Vázquez and Buffa, and benchmarks of stress, with their criteria.
 
 mod convergence;
+mod manufactured;
 mod plot;
+mod raisers;
 mod report;
 pub mod setup;
 mod sheets;
@@ -16,8 +18,8 @@ pub use shells::{roof, weighed_roof};
 
 use crate::error::{Result, refuse};
 
-pub const NAMES: [&str; 10] =
-    ["poisson", "plate", "roof_hole", "four_holes", "b_pillar", "disc", "annulus", "roof_split", "angle", "stress"];
+pub const NAMES: [&str; 12] =
+    ["poisson", "plate", "roof_hole", "four_holes", "b_pillar", "disc", "annulus", "roof_split", "angle", "manufactured", "stress", "raisers"];
 
 pub fn verify(name: &str) -> Result<Report> {
     match name {
@@ -30,6 +32,8 @@ pub fn verify(name: &str) -> Result<Report> {
         "annulus" => shells::annulus()?.run(),
         "roof_split" => shells::split_roof()?.run(),
         "angle" => shells::angle()?.run(),
+        "manufactured" => manufactured::study(vec![(3, 1e-3), (4, 5e-5)], 60_000),
+        "raisers" => raisers::study(200, raisers::SLENDERNESS),
         "stress" => stress::benchmarks(),
         _ => refuse!("there is no study called {name}"),
     }

@@ -7,6 +7,8 @@ use crate::results::Summary;
 use crate::solve::{Solution, solve, solve_keeping};
 use crate::spline::{Curve2, Knots, Surface, Vec2, Vec3};
 use crate::study::*;
+use nalgebra::Rotation2;
+use std::f64::consts::FRAC_1_SQRT_2;
 use std::sync::Arc;
 
 /// A model with one section on all faces and one load case.
@@ -39,10 +41,29 @@ pub fn sewn(faces: Vec<Face>, distance: Option<f64>) -> Result<Model> {
 pub fn flat_face(side: f64, outline: Vec<Curve2>) -> Result<Face> {
     let corners = [(0.0, 0.0), (side, 0.0), (0.0, side), (side, side)].map(|(x, y)| Vec3::new(x, y, 0.0));
     let surface = Surface::new([0, 1].map(|_| Knots::clamped(1, [0.0, side], [])), corners.to_vec(), vec![1.0; 4])?;
-    Ok(Face::new(
-        surface,
-        vec![Loop { trims: outline.into_iter().map(|curve| Trim { curve, edge_key: None }).collect() }],
-    ))
+    Ok(trimmed(surface, vec![outline]))
+}
+
+/// The part of a surface that lies to the left of every loop, the outline first.
+pub fn trimmed(surface: Surface, loops: Vec<Vec<Curve2>>) -> Face {
+    let ring = |curves: Vec<Curve2>| Loop { trims: curves.into_iter().map(|curve| Trim { curve, edge_key: None }).collect() };
+    Face::new(surface, loops.into_iter().map(ring).collect())
+}
+
+/// An anticlockwise ellipse of four rational arcs. It starts on its first axis, which lies at `angle` to x.
+pub fn ellipse(centre: Vec2, half_axes: Vec2, angle: f64) -> Result<Curve2> {
+    let corners = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0)];
+    let point = |(x, y): (i32, i32)| centre + Rotation2::new(angle) * Vec2::new(x.into(), y.into()).component_mul(&half_axes);
+    let weights = (0..9).map(|k| if k % 2 == 0 { 1.0 } else { FRAC_1_SQRT_2 }).collect();
+    Curve2::new(Knots::clamped(2, [0.0, 4.0], [1.0, 1.0, 2.0, 2.0, 3.0, 3.0]), corners.map(point).to_vec(), weights)
+}
+
+/// A cylinder about the z axis, from the plane z = 0 upward.
+pub fn tube(radius: f64, length: f64) -> Result<Face> {
+    let round = ellipse(Vec2::zeros(), Vec2::repeat(radius), 0.0)?;
+    let points = [0.0, length].iter().flat_map(|&z| round.points().iter().map(move |point| point.push(z))).collect();
+    let knots = [round.knots().clone(), Knots::clamped(1, [0.0, 1.0], [])];
+    Ok(Face::untrimmed(Surface::new(knots, points, round.weights().repeat(2))?))
 }
 
 /// Straight lines through the points in turn.

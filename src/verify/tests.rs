@@ -41,3 +41,13 @@ fn the_estimate_follows_the_error_on_discs() {
 fn peak_stresses_meet_their_benchmarks() {
     assert_met(&verify("stress").unwrap());
 }
+
+#[test]
+fn the_error_bar_covers_the_peak_of_random_raisers() {
+    assert_met(&raisers::study(12, [100.0, 400.0]).unwrap());
+}
+
+#[test]
+fn a_manufactured_solution_is_approached_at_the_optimal_slope() {
+    assert_met(&manufactured::study(vec![(3, 4e-3)], 10_000).unwrap());
+}

@@ -9,7 +9,6 @@ mod selection;
 use super::track::{Track, lerp};
 use super::{Face, Kind, Loop, Material, Model, Selection, Soup, Trim, Unit};
 use crate::spline::{Curve2, Knots, Surface, Vec2, Vec3};
-use std::f64::consts::FRAC_1_SQRT_2;
 
 pub fn v(x: f64, y: f64, z: f64) -> Vec3 {
     Vec3::new(x, y, z)
@@ -34,10 +33,7 @@ fn cuboid(size: Vec3) -> Vec<Face> {
 
 /// An anticlockwise circle of four rational arcs.
 pub fn circle(centre: Vec2, radius: f64) -> Curve2 {
-    let corners = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0)];
-    let points = corners.map(|(x, y)| centre + Vec2::new(f64::from(x), f64::from(y)) * radius).to_vec();
-    let weights = (0..9).map(|k| if k % 2 == 0 { 1.0 } else { FRAC_1_SQRT_2 }).collect();
-    Curve2::new(Knots::clamped(2, [0.0, 4.0], [1.0, 1.0, 2.0, 2.0, 3.0, 3.0]), points, weights).unwrap()
+    crate::verify::setup::ellipse(centre, Vec2::repeat(radius), 0.0).unwrap()
 }
 
 pub fn ring(curves: impl IntoIterator<Item = Curve2>) -> Loop {

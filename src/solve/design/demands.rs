@@ -2,16 +2,16 @@
 
 use super::raisers::Site;
 use crate::brep::Location;
-use crate::mesh::{DEEPEST_LEVEL, Mesh, Piece, PieceId};
+use crate::mesh::{Mesh, Piece, PieceId};
 use crate::solve::marking::Marks;
 use crate::solve::problem::Problem;
 use crate::solve::step::State;
 use crate::solve::ties::Stage;
 use rayon::prelude::*;
 
-/// The smallest cell for the sake of a stress, as a share of the part, for second and fourth order. It is smaller
-/// than that for the sake of energy, since only a few cells get so far.
-const SMALLEST: [f64; 2] = [1e-7, 2e-6];
+/// The smallest cell for the sake of a stress, as a share of the part. It is smaller than that for the sake of energy,
+/// since only the cells on a tiny raiser get so far.
+const SMALLEST: f64 = 3e-8;
 
 pub struct Demands {
     pub marks: Marks,
@@ -20,11 +20,11 @@ pub struct Demands {
 }
 
 fn smallest(problem: &Problem) -> f64 {
-    SMALLEST[problem.sections.order() - 1] * problem.sections.size()
+    SMALLEST * problem.sections.size()
 }
 
 fn can_split(problem: &Problem, piece: &Piece) -> bool {
-    piece.cell.level < DEEPEST_LEVEL && piece.size() > 2.0 * smallest(problem) && !problem.is_noise(piece)
+    piece.cell.level < piece.grid.deepest_level() && piece.size() > 2.0 * smallest(problem) && !problem.is_noise(piece)
 }
 
 impl Demands {

@@ -14,7 +14,7 @@ use crate::solve::problem::Watched;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-/// Refinement aims at this share of the tolerance, since falling just short costs a whole step more.
+/// Refinement aims at this share of the tolerance for the error in each element, and leaves the rest for pollution.
 const AIM: f64 = 0.65;
 const MOST_SPLITS: u8 = 3;
 /// While more raisers than this could lead, those below `NEXT_IN_LINE` of their highest bound wait. The others raise
@@ -31,6 +31,8 @@ pub struct Goal<'a> {
     pub peak: Summit,
     /// The stress that errors are measured against.
     scale: f64,
+    /// By element, what it adds to the error of the peak from a distance.
+    pollution: Vec<f64>,
 }
 
 impl<'a> Goal<'a> {
@@ -89,7 +91,9 @@ impl<'a> Goal<'a> {
 
     fn new(stresses: &'a Stresses<'a>, weights: Vec<f64>, mut candidates: Vec<Summit>, peak: Summit) -> Self {
         candidates.retain(|candidate| candidate.value >= 0.0);
-        Self { stresses, weights, candidates, peak, scale: peak.value.max(f64::MIN_POSITIVE) }
+        let mut pollution = stresses.pollution(peak.point(stresses.stage));
+        pollution.iter_mut().for_each(|error| *error *= weights[peak.element]);
+        Self { stresses, weights, candidates, pollution, peak, scale: peak.value.max(f64::MIN_POSITIVE) }
     }
 
     /// Measures errors against at least this stress, since one near zero cannot be known to a share of itself.
@@ -132,7 +136,7 @@ impl<'a> Goal<'a> {
 
     /// The error bar as a stress, unless a raiser is still open.
     pub fn error(&self) -> Option<f64> {
-        (!self.is_hidden() && self.open_sites().next().is_none()).then(|| self.excess(self.least_certain()).max(0.0))
+        (!self.is_hidden() && self.open_sites().next().is_none()).then(|| self.excess(self.least_certain()).max(0.0) + self.pollution.iter().sum::<f64>())
     }
 
     pub fn is_met(&self, tolerance: f64) -> bool {
@@ -142,6 +146,7 @@ impl<'a> Goal<'a> {
     /// Asks for the refinement that should bring the error bar within the tolerance.
     pub fn demand(&self, tolerance: f64, demands: &mut Demands) {
         self.demand_raisers(demands);
+        self.demand_against_pollution(tolerance, demands);
         let (stage, allowed) = (self.stresses.stage, AIM * tolerance * self.scale);
         // The error of a stress falls with the cell size to this power.
         let order = stage.piece(0).grid.degree + 1 - stage.problem.sections.order();
@@ -163,6 +168,23 @@ impl<'a> Goal<'a> {
                         demands.resolve(location, JUDGED_AT * point.radius);
                     }
                 }
+            }
+        }
+    }
+
+    /// Splits the elements that pollute the peak most, until the others are harmless.
+    fn demand_against_pollution(&self, tolerance: f64, demands: &mut Demands) {
+        let allowed = (1.0 - AIM) * tolerance * self.scale;
+        if self.pollution.iter().sum::<f64>() <= allowed || self.open_sites().next().is_some() {
+            return;
+        }
+        let mut order: Vec<usize> = (0..self.pollution.len()).collect();
+        order.par_sort_by(|&a, &b| self.pollution[a].total_cmp(&self.pollution[b]));
+        let mut sum = 0.0;
+        for element in order {
+            sum += self.pollution[element];
+            if sum > allowed / 2.0 {
+                demands.split(element, if self.pollution[element] > allowed / 4.0 { 2 } else { 1 }, sum / self.scale);
             }
         }
     }

@@ -30,6 +30,8 @@ pub fn hot_spots(stresses: &Stresses, highest: Summit) -> Vec<Summit> {
             spots.extend(apart(&spots, &top).then_some(top));
         }
     }
+    // A mirror image of the highest spot may have been climbed a little further.
+    spots.iter_mut().for_each(|spot| spot.value = spot.value.min(highest.value));
     spots.retain(|spot| spot.value > 0.0);
     spots.sort_by(|a, b| b.value.total_cmp(&a.value));
     spots

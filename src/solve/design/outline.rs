@@ -12,6 +12,8 @@ use rstar::{PointDistance, RTree};
 
 /// A ligament meets the edge beyond it at a right angle, to within the angle with this sine.
 const SQUARE_ON: f64 = 0.25;
+/// Chords shorter than this share of their stretch come from knots that are nearly equal.
+const HAIR: f64 = 1e-7;
 
 /// A point of an edge as one of its faces sees it.
 #[derive(Clone, Copy)]
@@ -107,8 +109,12 @@ impl Outline {
 
 fn chords(stage: &Stage, stretch: usize) -> Vec<Chord> {
     let Some(banks) = &stage.problem.banks[stretch] else { return Vec::new() };
-    let (track, marks) = (banks.track(), banks.track().marks());
-    let directions: Vec<Vec3> = marks.iter().map(|mark| track.direction(mark.t)).collect();
+    let (track, hair) = (banks.track(), HAIR * banks.track().length());
+    let mut marks = track.marks().to_vec();
+    marks.dedup_by(|next, kept| next.length - kept.length < hair);
+    // The direction just beyond a mark is free of the round-off of a span that has next to no length.
+    let direction = |length: f64| track.direction(track.at_length((length + hair).min(track.length() - hair)));
+    let directions: Vec<Vec3> = marks.iter().map(|mark| direction(mark.length)).collect();
     let chord = |k: usize| {
         let range = [marks[k].t, marks[k + 1].t];
         let banks = EdgePoint::across(stage, stretch, range[0].midpoint(range[1]));

@@ -3,6 +3,7 @@
 use super::Demands;
 use super::goal::Goal;
 use super::hot_spots::{changes, hot_spots};
+use super::singular::When;
 use super::stresses::Stresses;
 use crate::brep::rounded;
 use crate::results::{DesignStress, HotSpot, Raisers, StressPeak, Watch};
@@ -15,6 +16,8 @@ use rustc_hash::FxHashSet;
 const WIDEST_BAR: f64 = 0.25;
 /// The error of a watch is measured against at least this share of the design stress.
 const WATCH_FLOOR: f64 = 0.01;
+/// A suspect or a rough place is reported as the peak if its stress is this many times the design stress.
+const STANDS_OUT: f64 = 1.05;
 
 pub struct CasePeaks<'a> {
     stresses: &'a Stresses<'a>,
@@ -127,12 +130,15 @@ impl<'a> CasePeaks<'a> {
             StressPeak { peak: summit.peak(stage), singular: reason.is_some(), reason }
         };
         let top = stresses.everywhere().highest(&stresses.survey);
-        let leads = self.design.is_hidden() || (described(&top).singular && top.value > self.design.peak.value);
+        // A point that theory does not know as singular must stand out to be called so.
+        let is_known = stresses.balls.covering(top.point(stage)).is_some_and(|ball| ball.when != When::Suspected);
+        let least = self.design.peak.value * if is_known { 1.0 } else { STANDS_OUT };
+        let leads = self.design.is_hidden() || (described(&top).singular && top.value > least);
         let highest = if leads { top } else { self.design.peak };
         let hot_spot = |summit: &Summit| {
             let stress = described(summit);
             let is_design = summit.element == self.design.peak.element;
-            let error = if is_design { self.design.error() } else { stresses.error_in(summit.element) };
+            let error = if is_design { self.design.error() } else { stresses.error_at(summit.element, summit.point(stage)) };
             let error = self.bar(summit.value, error).filter(|_| !stress.singular);
             HotSpot { stress, error, changes: changes(stage, states, stresses.column, summit) }
         };

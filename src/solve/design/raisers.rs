@@ -23,9 +23,9 @@ const KINK: f64 = 0.5;
 const TIGHTEST_INSERT: f64 = 0.25;
 /// Sites along a curved edge are this many of its radii apart.
 const NOTCH_SPACING: f64 = 0.4;
-/// Sites along an edge layer are this many of its widths apart. Grading refines the cells between them.
-const LAYER_SPACING: f64 = 2.0;
-const MOST_SITES_ON_A_CHORD: usize = 512;
+/// Sites along an edge layer are this many of its widths apart.
+const LAYER_SPACING: f64 = 1.0;
+const MOST_SITES_ON_A_CHORD: usize = 1024;
 /// Every bound is raised by this factor, since its formula is that of an ideal shape in an even field.
 const MARGIN: f64 = 1.15;
 

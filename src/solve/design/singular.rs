@@ -27,7 +27,7 @@ const LIGAMENT_SHARE: f64 = 0.1;
 const NEIGHBOUR_SHARE: f64 = 0.25;
 /// Singular points closer together than the wall is thick act as one, so they shrink a ball to no less than this share.
 const LEAST_SHARE: f64 = 0.25;
-/// A ligament or a notch that would shrink a ball below this share is a sliver of the file, and no part of the design.
+/// A ligament that would shrink a ball below this share is a sliver of the file, and no part of the design.
 const SMALLEST_SHARE: f64 = 0.02;
 /// Nothing shrinks a ball below this many widths of the gap at its centre.
 const GAP_WIDTHS: f64 = 8.0;
@@ -163,11 +163,12 @@ fn radii(stage: &Stage, outline: &Outline, sites: &[Site], points: &[SingularPoi
                 radius = radius.min(allowed);
             }
         }
+        radius = radius.max(SMALLEST_SHARE * own.radius);
         for site in tight.locate_within_distance(<[f64; 3]>::from(point), (own.radius / NEIGHBOUR_SHARE).powi(2)) {
             let distance = (Vec3::from(*site.geom()) - point).norm();
             radius = radius.min(NEIGHBOUR_SHARE * distance.max(site.data));
         }
-        radius.max(SMALLEST_SHARE * own.radius).max(own.radius.min(GAP_WIDTHS * stage.problem.noise.gap_at(point)))
+        radius.max(own.radius.min(GAP_WIDTHS * stage.problem.noise.gap_at(point)))
     };
     points.par_iter().map(radius).collect()
 }
@@ -298,6 +299,8 @@ impl<'a> Vertex<'a> {
             Some((HINGES, When::Always, 2.0 - 180.0 / angle))
         } else if !mirrors.contains(&true) && self.loads[arms[0].stretch] != self.loads[arms[1].stretch] {
             Some((LOAD_ENDS, When::Suspected, if angle > 90.0 + MARGIN { 0.25 } else { 0.0 }))
+        } else if !hold.any() && turn < 0.0 {
+            None
         } else {
             let exponent = if turn > SLIGHT_TURN { FRAC_2_PI * turn } else { 0.0 };
             (turn.abs() > if hinged { 0.1 * SLIGHT_TURN } else { SLIGHT_TURN }).then_some((SHARP_CORNER, When::Suspected, exponent))

@@ -14,6 +14,8 @@ use rayon::prelude::*;
 
 /// A suspect whose stress is known to this share is regular, however tight the tolerance is.
 const SETTLED: f64 = 0.005;
+/// A dipole's 1 / π, over the square of the 2.24 by which an element's largest error exceeds its mean one.
+const POLLUTION: f64 = 0.064;
 const ROUGH: &str = "the geometry has a kink, gap or sliver here that is far smaller than the wall is thick; mend it in CAD, or judge the stress a little away from it";
 
 /// A site whose cell is still too large for it.
@@ -102,9 +104,24 @@ impl<'a> Stresses<'a> {
         if self.singularity(element, gauge.piece.position(uv)).is_some() { -1.0 } else { gauge.von_mises(uv) }
     }
 
-    /// The error of a stress in an element, unless a raiser that the mesh cannot see yet lies there or next to it.
-    pub fn error_in(&self, element: usize) -> Option<f64> {
+    /// By element, what its error may add to that of the stress at a point elsewhere.
+    ///
+    /// That is the product of its errors in the solution and in the influence function of the stress, which falls as
+    /// the square of the distance. The solution's relative error stands in for that of the influence function.
+    pub fn pollution(&self, point: Vec3) -> Vec<f64> {
+        let of_element = |element: usize| {
+            let (piece, error) = (self.stage.piece(element), self.errors[element]);
+            let influence = piece.area() / ((piece.centre() - point).norm() + piece.size()).powi(2);
+            let relative = (error / self.survey[element].value).min(1.0);
+            if self.rough[element] { 0.0 } else { POLLUTION * error * relative * influence }
+        };
+        (0..self.errors.len()).into_par_iter().map(of_element).collect()
+    }
+
+    /// The error of the stress at a point of an element, unless a raiser that the mesh cannot see yet lies there or
+    /// next to it.
+    pub fn error_at(&self, element: usize, point: Vec3) -> Option<f64> {
         let is_near = |other: usize| other == element || self.stage.space.neighbours(element).any(|next| next == other);
-        (!self.coarse_sites.iter().any(|coarse| is_near(coarse.element))).then_some(self.errors[element])
+        (!self.coarse_sites.iter().any(|coarse| is_near(coarse.element))).then(|| self.errors[element] + self.pollution(point).iter().sum::<f64>())
     }
 }

@@ -68,7 +68,9 @@ impl<'a> Page<'a> {
                     let value = exact.as_f64().unwrap_or_default();
                     let shown = match name.as_str() {
                         "estimated_error" => percent(value),
-                        "max_regular_von_mises" => format!("{} {}", number(value), bar(row.outcome.figures.stress_error)),
+                        "max_regular_von_mises" => {
+                            format!("{} {}", number(value), bar(row.outcome.figures.stress_error))
+                        }
                         _ => number(value),
                     };
                     write!(self.out, "<td data-value=\"{exact}\">{shown}")?;

@@ -107,12 +107,15 @@ impl Outcome {
         };
         let status = match summary.status {
             results::Status::Converged => Status::Converged,
-            results::Status::BudgetReached if summary.stop_reason.is_some_and(StopReason::is_breakdown) => Status::BrokeDown,
+            results::Status::BudgetReached if summary.stop_reason.is_some_and(StopReason::is_breakdown) => {
+                Status::BrokeDown
+            }
             results::Status::BudgetReached => Status::BudgetReached,
             results::Status::NotRefined => Status::NotRefined,
             results::Status::Interrupted => Status::Killed,
         };
-        let unresolved = (stress_error.is_none() && !summary.cases.is_empty()).then(|| "the stress is unresolved".into());
+        let unresolved =
+            (stress_error.is_none() && !summary.cases.is_empty()).then(|| "the stress is unresolved".into());
         let causes: Vec<String> = summary.stop_warning.clone().into_iter().chain(unresolved).collect();
         Self { status, cause: causes.join("; "), figures, files }
     }

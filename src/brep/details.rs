@@ -41,6 +41,8 @@ fn is_small_hole(ring: &[&Track], distance: f64) -> bool {
 
 /// The angle by which a track turns away from its face.
 fn hollow_turn(track: &Track) -> f64 {
-    let turn = |[start, end]: [f64; 2]| (track.direction(start) - track.direction(end)).dot(&track.inwards(start.midpoint(end), 1.0));
+    let turn = |[start, end]: [f64; 2]| {
+        (track.direction(start) - track.direction(end)).dot(&track.inwards(start.midpoint(end), 1.0))
+    };
     track.marks().windows(2).map(|ends| turn([ends[0].t, ends[1].t])).sum()
 }

@@ -1,8 +1,8 @@
 //! The curves to be sewn: trims cut at their corners, creases, and curves fitted where faces meet.
 
-use super::details;
 use super::boxes::Chords;
 use super::creases::Meetings;
+use super::details;
 use super::fate::Fate;
 use super::shape::{Atlas, Shape};
 use super::tolerances::{CORNER, LARGEST_STATED_GAP};

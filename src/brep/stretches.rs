@@ -123,7 +123,14 @@ pub fn cords(cloth: &Cloth, network: &Network) -> Vec<Cord> {
             };
             if run.role != Role::Fitted || !strands.iter().any(doubles) {
                 let (track, flipped) = (piece.track.clone(), flipped != against);
-                strands.push(Strand { face: run.face, role: run.role, track, flipped, reach: run.reach, is_detail: run.is_detail });
+                strands.push(Strand {
+                    face: run.face,
+                    role: run.role,
+                    track,
+                    flipped,
+                    reach: run.reach,
+                    is_detail: run.is_detail,
+                });
             }
         }
         let mut cord = Cord { strands, vertices: leader.cuts.map(|cut| network.vertices.root(cut)) };

@@ -119,7 +119,8 @@ impl Monitor for Console {
         let (error, seconds) = (percent(step.estimated_error), digits(step.seconds, 2));
         let stress = step.stress_error.map(|error| format!(", peak stress {}", bar(Some(error)))).unwrap_or_default();
         let unknowns = step.dofs;
-        self.progress.line(&format!("  step {number}: {unknowns} unknowns, estimated error {error}{stress}, {seconds} s"));
+        self.progress
+            .line(&format!("  step {number}: {unknowns} unknowns, estimated error {error}{stress}, {seconds} s"));
     }
 
     fn interrupted(&self) -> bool {

@@ -214,7 +214,11 @@ impl<'a> Banks<'a> {
                 let parameters = self.parameters(ends[0] + x * width);
                 let traces =
                     self.banks.iter().map(|&(rail, sense)| self.rails[rail].trace(parameters[rail], sense)).collect();
-                Station { length: first.speed(parameters[0]) * width * weight, share: (parameters[0] - start) / (end - start), traces }
+                Station {
+                    length: first.speed(parameters[0]) * width * weight,
+                    share: (parameters[0] - start) / (end - start),
+                    traces,
+                }
             });
             Segment {
                 pieces,

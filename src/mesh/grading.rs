@@ -15,11 +15,7 @@ impl Grid {
                 let Cell { level, index: [i, j], .. } = self.cells[number as usize];
                 let found =
                     [[0, 0], [1, 0], [0, 1], [1, 1]].map(|[a, b]| self.cell_at(level + 1, [2 * i + a, 2 * j + b]));
-                found
-                    .into_iter()
-                    .flatten()
-                    .filter(move |_| level + 1 < deepest)
-                    .map(move |child| (child, splits - 1))
+                found.into_iter().flatten().filter(move |_| level + 1 < deepest).map(move |child| (child, splits - 1))
             };
             marked = marked.iter().filter(|mark| mark.1 > 1).flat_map(children).collect();
         }

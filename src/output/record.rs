@@ -145,7 +145,9 @@ impl Record {
             merged.buckling.extend(summary.buckling.clone());
             merged.warnings.extend(summary.warnings.iter().cloned());
             // A breakdown says more than a budget that ran out in another analysis.
-            let rank = |reason: Option<StopReason>| reason.map(|reason| (reason == StopReason::Interrupted, reason.is_breakdown()));
+            let rank = |reason: Option<StopReason>| {
+                reason.map(|reason| (reason == StopReason::Interrupted, reason.is_breakdown()))
+            };
             if rank(summary.stop_reason) > rank(merged.stop_reason) {
                 merged.stop_reason = summary.stop_reason;
                 merged.stop_warning.clone_from(&summary.stop_warning);

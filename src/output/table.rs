@@ -97,7 +97,8 @@ fn case_table(case: &CaseSummary, units: &Units) -> String {
         |name: &str, peak: &Peak, unit: &str| vec![name.into(), format!("{}{unit}", number(peak.value)), place(peak)];
     let (unknown, stress) = if units.is_poisson { ("value", "flux") } else { ("displacement", "von Mises") };
     let mut rows = vec![row(&format!("max {unknown}"), &case.max_displacement, &units.length)];
-    let barred = |name: &str, peak: &Peak, error: Option<f64>| row(name, peak, &format!("{} {}", units.stress, bar(error)));
+    let barred =
+        |name: &str, peak: &Peak, error: Option<f64>| row(name, peak, &format!("{} {}", units.stress, bar(error)));
     let (peak, design) = (&case.max_von_mises, case.max_regular_von_mises);
     if peak.singular {
         let reason = peak.reason.as_deref().unwrap_or("it grows as the mesh is refined");
@@ -148,7 +149,11 @@ fn case_table(case: &CaseSummary, units: &Units) -> String {
             rows.push(vec![format!("probe {name}"), format!("displacement {moved}{}", units.length)]);
             rows.push(vec![
                 String::new(),
-                format!("von Mises at top, middle, bottom [{top}, {middle}, {bottom}]{} {}", units.stress, bar(reading.stress_error)),
+                format!(
+                    "von Mises at top, middle, bottom [{top}, {middle}, {bottom}]{} {}",
+                    units.stress,
+                    bar(reading.stress_error)
+                ),
             ]);
         }
     }

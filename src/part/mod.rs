@@ -17,7 +17,7 @@ pub use select::{Edges, Faces};
 use crate::brep::{Kind, Model, Unit};
 use crate::error::{Error, Origin, Result, refuse};
 use crate::import;
-use crate::study::{Watch, Physics, Probe, Section, Study, Substance, UnitSystem, check};
+use crate::study::{Physics, Probe, Section, Study, Substance, UnitSystem, Watch, check};
 use indexmap::IndexSet;
 use std::path::Path;
 use std::sync::Arc;

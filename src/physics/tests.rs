@@ -36,7 +36,11 @@ fn a_rigid_motion_has_no_strain_or_flux_and_its_own_rotation() {
     assert!(flux.force.iter().chain([&flux.moment, &flux.twist]).all(|row| row.dot(&jet(&motion, uv)).abs() < 1e-11));
     let axis = Vec3::new(1.0, 2.0, 3.0);
     assert!(
-        (SurfacePoint::<3>::new(jet(&surface, uv)).rotation(axis, SurfacePoint::<3>::new(jet(&surface, uv)).axes[1]).dot(&jet(&motion, uv)) - spin.dot(&axis)).abs()
+        (SurfacePoint::<3>::new(jet(&surface, uv))
+            .rotation(axis, SurfacePoint::<3>::new(jet(&surface, uv)).axes[1])
+            .dot(&jet(&motion, uv))
+            - spin.dot(&axis))
+        .abs()
             < 1e-12
     );
 }

@@ -5,6 +5,6 @@ mod summary;
 
 pub use picture::{Cell, Fields, ModeShape, Picture, Shape};
 pub use summary::{
-    CaseStep, CaseSummary, DesignStress, Principal, Raisers, StopReason, Watch, HotSpot, Mass, Mode, Peak, ProbeReading, Seconds, Status, Step, StressPeak, Summary,
-    VonMises,
+    CaseStep, CaseSummary, DesignStress, HotSpot, Mass, Mode, Peak, Principal, ProbeReading, Raisers, Seconds, Status,
+    Step, StopReason, StressPeak, Summary, VonMises, Watch,
 };

@@ -202,10 +202,10 @@ impl Loop<'_> {
             return Ok(None);
         }
         let stage = Stage { problem: self.problem, mesh: &outcome.mesh, space: &state.space };
-        if let Some(cause) = divergence(&stage, &outcome.states, options.tolerance) {
+        if let Some((spoilt, cause)) = divergence(&stage, &outcome.features, &outcome.states, options.tolerance) {
             // The step before the error began to grow is the best there is.
-            outcome.states.truncate(outcome.states.len() - 2);
-            outcome.history.truncate(outcome.history.len() - 2);
+            outcome.states.truncate(outcome.states.len() - spoilt);
+            outcome.history.truncate(outcome.history.len() - spoilt);
             return Err(ended(outcome.states.last(), StopReason::RoundOff, cause));
         }
         let frozen = Frozen::new(&stage, state, options.tolerance);

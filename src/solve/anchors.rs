@@ -17,7 +17,8 @@ pub struct Anchors {
 impl Anchors {
     pub fn new(stage: &Stage) -> Self {
         let problem = stage.problem;
-        let mut anchors = Self { vertices: FxHashMap::default(), offsets: vec![[Vec3::zeros(); 2]; problem.holds.len()] };
+        let mut anchors =
+            Self { vertices: FxHashMap::default(), offsets: vec![[Vec3::zeros(); 2]; problem.holds.len()] };
         for (stretch, banks) in problem.live_banks().filter(|&(stretch, _)| problem.holds[stretch].any()) {
             for (end, &vertex) in problem.model.stretches[stretch].vertices.iter().enumerate() {
                 if let Some((piece, trace, _)) = banks.ends(stage.mesh, end).next() {

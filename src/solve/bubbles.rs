@@ -5,8 +5,8 @@ use super::field::Locals;
 use super::integrals::Quadrature;
 use super::jumps::TieState;
 use super::kernel::spread;
-use super::prestress::Prestress;
 use super::linear::{add_product, solve_scaled};
+use super::prestress::Prestress;
 use super::spot::{Spot, accumulate, expand};
 use super::system::System;
 use super::ties::Stage;
@@ -158,7 +158,8 @@ impl<'a> Bubbles<'a> {
                 }
                 (Source::Prestress(factor), _) => {
                     for sample in rule {
-                        let Some(point) = Prestress::new(problem, &piece, self.locals.column(element, 0), sample)? else {
+                        let Some(point) = Prestress::new(problem, &piece, self.locals.column(element, 0), sample)?
+                        else {
                             continue;
                         };
                         let forces = point.forces(&point.spot.field(self.locals.column(element, k))) * factor;

@@ -107,7 +107,8 @@ fn vertex_ties(stage: &Stage, anchors: &Anchors, mut ends: Vec<End>) -> Result<V
         }
         if let Some(last) = conditions.last() {
             let leader = (last.ground == Vec3::zeros()).then_some(corners[leader][0].element);
-            let point = TiePoint { length, own: own.uv, other: other.uv, conditions, is_capped: false, moved: moved.clone() };
+            let point =
+                TiePoint { length, own: own.uv, other: other.uv, conditions, is_capped: false, moved: moved.clone() };
             ties.push(Tie { own: corner[0].element, leader, donor: donors[k], pin: None, points: vec![point] });
         }
     }

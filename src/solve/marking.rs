@@ -7,7 +7,7 @@ use crate::spline::Vec3;
 use crate::study::Options;
 
 /// The smallest cell as a share of the part, for second and fourth order. Below it round-off grows into the result.
-const SMALLEST: [f64; 2] = [1e-7, 2e-5];
+const SMALLEST: [f64; 2] = [1e-7, 1e-6];
 /// Around a force in the shell's plane, refinement ends at this share of the part.
 const SMALLEST_AT_FORCE: f64 = 2e-3;
 

@@ -29,7 +29,9 @@ impl Noise {
     /// `banks` are by stretch.
     pub fn new(model: &Model, banks: &[Option<Banks>], sections: &Sections) -> Self {
         let mut vertices = FxHashMap::<usize, (Bounds<3>, f64)>::default();
-        for (stretch, banks) in model.stretches.iter().zip(banks).filter_map(|(stretch, banks)| Some((stretch, banks.as_ref()?))) {
+        for (stretch, banks) in
+            model.stretches.iter().zip(banks).filter_map(|(stretch, banks)| Some((stretch, banks.as_ref()?)))
+        {
             for (vertex, end) in stretch.vertices.into_iter().zip(banks.track().ends()) {
                 let (ends, gap) = vertices.entry(vertex).or_insert((Bounds::empty(), 0.0));
                 *ends = ends.union(&Bounds::around([end.point]));

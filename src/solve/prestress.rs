@@ -40,7 +40,8 @@ impl Prestress {
         for share in &problem.cases.on_faces[piece.face()] {
             if let LoadKind::Pressure { pressure: given, .. } = &share.load.kind {
                 let here = given.at(spot.surface.position() + piece.grid.origin());
-                pressure += share.factor * piece.grid.orientation * here.map_err(|error| error.at(&share.load.origin))?;
+                pressure +=
+                    share.factor * piece.grid.orientation * here.map_err(|error| error.at(&share.load.origin))?;
             }
         }
         let membrane = problem.sections.sheet(piece.face()).form.stress(&spot.surface, &spot.field(field)).membrane;

@@ -37,7 +37,13 @@ pub struct Spectrum {
 
 impl Spectrum {
     pub fn empty(unknowns: usize) -> Self {
-        Self { sources: Vec::new(), shapes: Mat::zeros(unknowns, 0), weights: Vec::new(), effective_masses: Vec::new(), limit: None }
+        Self {
+            sources: Vec::new(),
+            shapes: Mat::zeros(unknowns, 0),
+            weights: Vec::new(),
+            effective_masses: Vec::new(),
+            limit: None,
+        }
     }
 }
 
@@ -75,8 +81,12 @@ impl Stepper<'_> {
             start.subcols_mut(0, rough.vectors.ncols()).copy_from(&rough.vectors);
             pairs = Pencil { exact: Some(&exact), ..pencil }.largest(factor, count, start, MOST_ITERATIONS);
         }
-        let failure =
-            || Halt::Stopped(StopReason::Eigenvalues, "the eigenvalues did not converge; ask for fewer modes, or look for sliver faces".into());
+        let failure = || {
+            Halt::Stopped(
+                StopReason::Eigenvalues,
+                "the eigenvalues did not converge; ask for fewer modes, or look for sliver faces".into(),
+            )
+        };
         pairs.filter(|pairs| pairs.converged && pairs.values.len() >= count).ok_or_else(failure)
     }
 
@@ -113,7 +123,13 @@ impl Stepper<'_> {
         };
         let weights = pairs.values[..count].to_vec();
         let sources = weights.iter().map(|inverse| Source::Inertia(1.0 / inverse - shift)).collect();
-        Ok(Spectrum { sources, shapes, weights, effective_masses: (0..count).map(effective_mass).collect(), limit: None })
+        Ok(Spectrum {
+            sources,
+            shapes,
+            weights,
+            effective_masses: (0..count).map(effective_mass).collect(),
+            limit: None,
+        })
     }
 
     /// The lowest positive factors on the load case whose displacement is `prestress`, up to its limit.
@@ -150,7 +166,8 @@ impl Stepper<'_> {
                 false if timed(&mut seconds.factor, || definite(limit)).is_some() => return Ok(none()),
                 false => limit,
             };
-            factor = timed(&mut seconds.factor, || factor_just_below(above, definite)).ok_or_else(|| self.breakdown())?;
+            factor =
+                timed(&mut seconds.factor, || factor_just_below(above, definite)).ok_or_else(|| self.breakdown())?;
             pairs = timed(&mut seconds.solve, || pencil.largest(&factor, count, rough.vectors, MOST_ITERATIONS));
         }
         if let Some(pairs) = &mut pairs {

@@ -228,7 +228,8 @@ impl Stepper<'_> {
         let needed = system.structure.memory()
             + 8 * width * (matrices * width * system.pattern.entries() + vectors * system.pattern.nodes());
         let unknowns = width * system.pattern.nodes();
-        let stopped = |memory| Halt::Stopped(StopReason::Memory, format!("a step with {unknowns} unknowns needs {memory}"));
+        let stopped =
+            |memory| Halt::Stopped(StopReason::Memory, format!("a step with {unknowns} unknowns needs {memory}"));
         shortage(needed).map(stopped).map_or(Ok(()), Err)
     }
 }

@@ -1,5 +1,6 @@
 //! Why an adaptive loop ends short of its goal, in words for the user.
 
+use super::design::{Features, clearance};
 use super::marking::Frozen;
 use super::step::{Halt, State};
 use super::ties::Stage;
@@ -55,22 +56,26 @@ pub fn stall(stage: &Stage, state: &State, frozen: &Frozen) -> String {
     }
 }
 
-/// The error must rise by this factor in each of two steps to count as growing.
-const GROWTH: f64 = 1.2;
+/// The error counts as growing if it rose by the first factor in each of two steps, or by the second in one.
+const GROWTH: [f64; 2] = [1.2, 5.0];
 
-/// Names the place, if refining it made the error grow in each of the last two steps. A raiser that comes into view
-/// raises the error too, but not in one place twice running.
-pub fn divergence(stage: &Stage, states: &[State], tolerance: f64) -> Option<String> {
-    let [.., first, second, last] = states else { return None };
-    let errors = [first, second, last].map(State::worst_error);
-    if errors[2] <= tolerance || errors[1] < GROWTH * errors[0] || errors[2] < GROWTH * errors[1] {
-        return None;
-    }
-    let [before, now] = [second, last].map(|state| stage.mesh.piece(state.space.elements[worst_element(state)].piece));
-    let is_one_place = (before.centre() - now.centre()).norm() < 3.0 * before.size();
-    is_one_place.then(|| {
-        let (place, face) = (stage.problem.place(now.centre()), now.face() + 1);
-        let advice = degeneracy(stage, last).unwrap_or("look there for a sliver, a gap or a flaw in the surface".into());
-        format!("the error at {place} on face {face} grows as the cells there are refined; {advice}")
+/// Where refining makes the error grow: how many of the last steps that has spoilt, and the cause with its place.
+pub fn divergence(stage: &Stage, features: &Features, states: &[State], tolerance: f64) -> Option<(usize, String)> {
+    let (last, errors) = (states.last()?, states.iter().map(State::worst_error).collect::<Vec<_>>());
+    let spoilt = match errors[..] {
+        [.., now] if now <= tolerance => return None,
+        [.., first, second, now] if second > GROWTH[0] * first && now > GROWTH[0] * second => 2,
+        [.., before, now] if now > GROWTH[1] * before => 1,
+        _ => return None,
+    };
+    // A raiser that comes into view makes the error grow too, and further refinement cures that.
+    let (piece, earlier) = (stage.piece(worst_element(last)), &states[states.len() - 1 - spoilt].space);
+    let then = Stage { space: earlier, ..*stage };
+    let is_small = piece.size() < clearance(stage, piece.face());
+    (is_small && !features.hides_a_raiser(&then, earlier.number(stage.mesh, piece.id))).then(|| {
+        let (place, face) = (stage.problem.place(piece.centre()), piece.face() + 1);
+        let advice =
+            degeneracy(stage, last).unwrap_or("look there for a sliver, a gap or a flaw in the surface".into());
+        (spoilt, format!("the error at {place} on face {face} grows as the cells there are refined; {advice}"))
     })
 }

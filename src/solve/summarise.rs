@@ -55,14 +55,17 @@ pub fn summarise(run: &Loop, outcome: &Outcome) -> Summary {
         seconds: outcome.seconds,
         ..Summary::default()
     };
-    let cases = (0..problem.cases.len()).into_par_iter().map(|column| case_summary(&stage, outcome, run.options, column));
+    let cases =
+        (0..problem.cases.len()).into_par_iter().map(|column| case_summary(&stage, outcome, run.options, column));
     let (cases, bends) = rayon::join(|| cases.collect::<Vec<_>>(), || tight_bends(&stage));
     summary.warnings.extend(summary.stop_warning.clone());
     summary.warnings.extend(bends);
     summary.warnings.extend(noise_warning(&stage, state, run.options.tolerance));
     summary.warnings.extend(capped_penalties(&stage, state));
     for (column, (&name, (case, shortfall))) in problem.cases.names.iter().zip(cases).enumerate() {
-        summary.warnings.extend(shortfall.filter(|shortfall| !summary.warnings.iter().any(|known| known.contains(shortfall))));
+        summary
+            .warnings
+            .extend(shortfall.filter(|shortfall| !summary.warnings.iter().any(|known| known.contains(shortfall))));
         summary
             .warnings
             .extend(case_warnings(&stage, state, column, &case).map(|warning| format!("case \"{name}\": {warning}")));
@@ -134,7 +137,10 @@ fn pressure_on_free_edge(problem: &Problem) -> Option<String> {
     let pressed: Vec<usize> = problem.cases.pressed_faces().collect();
     let borders = problem.live_banks().filter(|&(stretch, banks)| banks.count() == 1 && !problem.holds[stretch].any());
     let face = borders.flat_map(|(_, banks)| banks.faces()).find(|face| pressed.binary_search(face).is_ok())?;
-    Some(format!("the pressure on face {} ends at a free edge, where a real one would act on a cover or a seal; the buckling factor is approximate if its mode moves that edge", face + 1))
+    Some(format!(
+        "the pressure on face {} ends at a free edge, where a real one would act on a cover or a seal; the buckling factor is approximate if its mode moves that edge",
+        face + 1
+    ))
 }
 
 fn tight_bends(stage: &Stage) -> Option<String> {
@@ -174,8 +180,10 @@ fn case_summary(stage: &Stage, outcome: &Outcome, options: &Options, column: usi
     let state = &outcome.states[outcome.states.len() - 1];
     let solutions = state.solutions(&stage.problem.sections, stage.mesh);
     let movement = Search { solutions, column, quantity: |gauge: &Gauge, uv: Vec2| gauge.displacement(uv).norm() };
-    let (stresses, furthest) =
-        rayon::join(|| Stresses::new(stage, &outcome.features, state, column, options.stress_tolerance), || movement.highest(&movement.survey()));
+    let (stresses, furthest) = rayon::join(
+        || Stresses::new(stage, &outcome.features, state, column, options.stress_tolerance),
+        || movement.highest(&movement.survey()),
+    );
     let peaks = CasePeaks::new(&stresses, state);
     let (max_von_mises, hot_spots) = peaks.hot_spots(&outcome.states);
     let probes = stage.problem.probes.iter().map(|&(name, location)| {
@@ -183,7 +191,8 @@ fn case_summary(stage: &Stage, outcome: &Outcome, options: &Options, column: usi
         let resultants = gauge.resultants(location.uv);
         let [top, middle, bottom] = resultants.von_mises;
         let element = stage.element_at(location.face, location.uv);
-        let (error, is_regular) = (stresses.error_at(element, location.point), stresses.singularity(element, location.point).is_none());
+        let (error, is_regular) =
+            (stresses.error_at(element, location.point), stresses.singularity(element, location.point).is_none());
         let [on_top, in_middle, on_bottom] = resultants.principal;
         let reading = ProbeReading {
             stress_error: peaks.bar(top.max(middle).max(bottom), error).filter(|_| is_regular),

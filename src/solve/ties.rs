@@ -221,8 +221,7 @@ fn segment_ties(stage: &Stage, anchors: &Anchors, stretch: usize, segment: &Segm
             let source = Spot::<10>::new(&donor, own.uv);
             let Flux { force, moment, .. } =
                 own.sheet.form.flux(&source.surface, &source.surface.edge(trace.velocity, trace.acceleration));
-            let (normal, tangent) =
-                (own.spot.surface.normal, own.tangent);
+            let (normal, tangent) = (own.spot.surface.normal, own.tangent);
             let hoop = Hoop::new(own.sheet, source.surface.dn(tangent).norm(), depth);
             let anchor = (hold.any() && problem.sections.is_shell()).then(|| {
                 stage.piece(elements[0]).position(station.traces[0].uv) + anchors.offset(stretch, station.share)
@@ -233,7 +232,8 @@ fn segment_ties(stage: &Stage, anchors: &Anchors, stretch: usize, segment: &Segm
                     own: own.held_at(anchor.filter(|_| other.is_none()), d),
                     other: other.map_or(Row::zeros(), |other| -other.reaching(own.point, d)),
                     flux: source.form(&(force[0] * d.x + force[1] * d.y + force[2] * d.z)),
-                    penalty: own.sheet.rigidity.spring(depth, d.dot(&normal)) + hoop.holding[0] * d.dot(&normal).powi(2),
+                    penalty: own.sheet.rigidity.spring(depth, d.dot(&normal))
+                        + hoop.holding[0] * d.dot(&normal).powi(2),
                     spring: own.sheet.rigidity.spring(reach, d.dot(&normal)) + hoop.layer[0] * d.dot(&normal).powi(2),
                     ground: if other.is_none() { d } else { Vec3::zeros() },
                     turns: false,
@@ -248,8 +248,10 @@ fn segment_ties(stage: &Stage, anchors: &Anchors, stretch: usize, segment: &Segm
                     turns: true,
                 }));
             }
-            let (moved, other) =
-                (problem.cases.displacements(stretch, anchor.unwrap_or(own.point))?, other.map_or(own.uv, |other| other.uv));
+            let (moved, other) = (
+                problem.cases.displacements(stretch, anchor.unwrap_or(own.point))?,
+                other.map_or(own.uv, |other| other.uv),
+            );
             points.push(TiePoint { length: station.length, own: own.uv, other, conditions, is_capped: false, moved });
         }
         ties.push(Tie {
@@ -278,7 +280,14 @@ fn pin_tie(stage: &Stage, number: usize) -> Tie {
             ground,
             turns: false,
         });
-    let point = TiePoint { length: 1.0, own: uv, other: uv, conditions: conditions.collect(), is_capped: false, moved: Vec::new() };
+    let point = TiePoint {
+        length: 1.0,
+        own: uv,
+        other: uv,
+        conditions: conditions.collect(),
+        is_capped: false,
+        moved: Vec::new(),
+    };
     Tie { own: element, leader: None, donor: element, pin: Some(number), points: vec![point] }
 }
 

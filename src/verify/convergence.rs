@@ -98,12 +98,19 @@ impl Series {
 impl Convergence {
     pub fn run(self) -> Result<Report> {
         let (finer, basis) = match self.truth {
-            Truth::Gradient(_) | Truth::Displacement(_) => (None, "The true error is integrated against the exact solution.".into()),
+            Truth::Gradient(_) | Truth::Displacement(_) => {
+                (None, "The true error is integrated against the exact solution.".into())
+            }
             Truth::Energy(energy) => {
                 (None, format!("The true error follows from the known strain energy {energy:.10}."))
             }
             Truth::FinerRun(degree, tolerance) => {
-                let finer = self.setup.solution(&Options { degree, tolerance, stress_tolerance: None, ..Options::default() })?;
+                let finer = self.setup.solution(&Options {
+                    degree,
+                    tolerance,
+                    stress_tolerance: None,
+                    ..Options::default()
+                })?;
                 let (dofs, error) = (finer.summary.dofs, finer.summary.cases[0].estimated_error);
                 let run = format!("degree {degree}, {dofs} unknowns, estimated error {error:.1e}");
                 (
@@ -114,7 +121,8 @@ impl Convergence {
         };
         let mut all = Vec::new();
         for (&(degree, tolerance), adaptive) in self.runs.iter().flat_map(|run| [(run, true), (run, false)]) {
-            let options = Options { degree, tolerance, spans: self.spans, stress_tolerance: None, ..Options::default() };
+            let options =
+                Options { degree, tolerance, spans: self.spans, stress_tolerance: None, ..Options::default() };
             let uniform = Options { refinement: Refinement::Uniform, max_dofs: self.uniform_dofs, ..options.clone() };
             all.push(Series {
                 degree,

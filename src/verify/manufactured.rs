@@ -72,15 +72,25 @@ impl Resultants {
             Matrix2::new(RISE[0], 0.0, 0.0, RISE[1]) * (2.0 * dual.z)
         });
         let u = displacement(at);
-        let stretch = Matrix2::from_fn(|a, b| (tangents[a].dot(&u.column(1 + b)) + tangents[b].dot(&u.column(1 + a))) / 2.0);
+        let stretch =
+            Matrix2::from_fn(|a, b| (tangents[a].dot(&u.column(1 + b)) + tangents[b].dot(&u.column(1 + a))) / 2.0);
         let bend = Matrix2::from_fn(|a, b| {
-            normal.dot(&(u.column(3 + a + b) - u.column(1) * christoffel[0][(a, b)] - u.column(2) * christoffel[1][(a, b)]))
+            normal.dot(
+                &(u.column(3 + a + b) - u.column(1) * christoffel[0][(a, b)] - u.column(2) * christoffel[1][(a, b)]),
+            )
         });
         let law = |strain: Matrix2<f64>| {
             (inverse * (POISSON * (inverse * strain).trace()) + inverse * strain * inverse * (1.0 - POISSON))
                 * (YOUNG * THICKNESS / (1.0 - POISSON * POISSON))
         };
-        Self { tangents, normal, metric, christoffel, force: law(stretch), moment: law(bend) * (THICKNESS.powi(2) / 12.0) }
+        Self {
+            tangents,
+            normal,
+            metric,
+            christoffel,
+            force: law(stretch),
+            moment: law(bend) * (THICKNESS.powi(2) / 12.0),
+        }
     }
 
     fn area(&self) -> f64 {
@@ -126,7 +136,8 @@ fn setup() -> Result<Setup> {
     // These are the control values of t and of t² from -1 to 1.
     let (lines, squares) = ([-1.0, 0.0, 1.0], [1.0, -1.0, 1.0]);
     let point = |k: usize| Vec3::new(lines[k % 3], lines[k / 3], RISE[0] * squares[k % 3] + RISE[1] * squares[k / 3]);
-    let surface = Surface::new([0, 1].map(|_| Knots::clamped(2, [-1.0, 1.0], [])), (0..9).map(point).collect(), vec![1.0; 9])?;
+    let surface =
+        Surface::new([0, 1].map(|_| Knots::clamped(2, [-1.0, 1.0], [])), (0..9).map(point).collect(), vec![1.0; 9])?;
     let joint = [[0.3, -1.0], [-0.3, 0.1], [0.55, 1.0]].map(Vec2::from).to_vec();
     let joint = Curve2::new(Knots::clamped(2, [0.0, 1.0], []), joint, vec![1.0; 3])?;
     let left = [vec![joint.clone()], path(&[[0.55, 1.0], [-1.0, 1.0], [-1.0, -1.0], [0.3, -1.0]])].concat();
@@ -142,7 +153,8 @@ fn setup() -> Result<Setup> {
 
 /// The highest stress of the exact solution, on a lattice fine enough for five digits.
 fn exact_peak() -> f64 {
-    let lattice = (0..=800).flat_map(|i| (0..=800).map(move |j| Vec2::new(i.into(), j.into()) / 400.0 - Vec2::repeat(1.0)));
+    let lattice =
+        (0..=800).flat_map(|i| (0..=800).map(move |j| Vec2::new(i.into(), j.into()) / 400.0 - Vec2::repeat(1.0)));
     let material = lattice.filter(|at| (at - Vec2::from(HOLE_CENTRE)).norm() >= HOLE_RADIUS);
     material.map(|at| Resultants::new(at).von_mises()).fold(0.0, f64::max)
 }

@@ -18,8 +18,20 @@ pub use shells::{roof, weighed_roof};
 
 use crate::error::{Result, refuse};
 
-pub const NAMES: [&str; 12] =
-    ["poisson", "plate", "roof_hole", "four_holes", "b_pillar", "disc", "annulus", "roof_split", "angle", "manufactured", "stress", "raisers"];
+pub const NAMES: [&str; 12] = [
+    "poisson",
+    "plate",
+    "roof_hole",
+    "four_holes",
+    "b_pillar",
+    "disc",
+    "annulus",
+    "roof_split",
+    "angle",
+    "manufactured",
+    "stress",
+    "raisers",
+];
 
 pub fn verify(name: &str) -> Result<Report> {
     match name {

@@ -46,14 +46,16 @@ pub fn flat_face(side: f64, outline: Vec<Curve2>) -> Result<Face> {
 
 /// The part of a surface that lies to the left of every loop, the outline first.
 pub fn trimmed(surface: Surface, loops: Vec<Vec<Curve2>>) -> Face {
-    let ring = |curves: Vec<Curve2>| Loop { trims: curves.into_iter().map(|curve| Trim { curve, edge_key: None }).collect() };
+    let ring =
+        |curves: Vec<Curve2>| Loop { trims: curves.into_iter().map(|curve| Trim { curve, edge_key: None }).collect() };
     Face::new(surface, loops.into_iter().map(ring).collect())
 }
 
 /// An anticlockwise ellipse of four rational arcs. It starts on its first axis, which lies at `angle` to x.
 pub fn ellipse(centre: Vec2, half_axes: Vec2, angle: f64) -> Result<Curve2> {
     let corners = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0)];
-    let point = |(x, y): (i32, i32)| centre + Rotation2::new(angle) * Vec2::new(x.into(), y.into()).component_mul(&half_axes);
+    let point =
+        |(x, y): (i32, i32)| centre + Rotation2::new(angle) * Vec2::new(x.into(), y.into()).component_mul(&half_axes);
     let weights = (0..9).map(|k| if k % 2 == 0 { 1.0 } else { FRAC_1_SQRT_2 }).collect();
     Curve2::new(Knots::clamped(2, [0.0, 4.0], [1.0, 1.0, 2.0, 2.0, 3.0, 3.0]), corners.map(point).to_vec(), weights)
 }

@@ -105,7 +105,11 @@ fn hot_spots(findings: &Findings, name: &str, case: &CaseSummary) -> String {
         };
         let row = vec![
             shows(set, Some(peak.at), &format!("Spot {}", index + 1)),
-            if stress.singular { Tone::Bad.span(&number(peak.value)) } else { format!("{} {}", number(peak.value), words::bar(*error)) },
+            if stress.singular {
+                Tone::Bad.span(&number(peak.value))
+            } else {
+                format!("{} {}", number(peak.value), words::bar(*error))
+            },
             if changes.is_empty() {
                 "one step only".into()
             } else {
@@ -120,7 +124,8 @@ fn hot_spots(findings: &Findings, name: &str, case: &CaseSummary) -> String {
         [row, vec![remark]]
     };
     let stress = heading(words.stress, &words.stress_unit);
-    let body = table(&["Spot", &stress, "Change in the last steps<br>%"], case.hot_spots.iter().enumerate().flat_map(rows));
+    let body =
+        table(&["Spot", &stress, "Change in the last steps<br>%"], case.hot_spots.iter().enumerate().flat_map(rows));
     let remark = format!(
         "Holes, notches, corners, edges and loads that raise the {}: {}. One that is screened out cannot hold the peak.",
         words.stress,

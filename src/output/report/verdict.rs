@@ -58,7 +58,12 @@ fn case_tiles(findings: &Findings) -> String {
     let mut tiles = String::new();
     if let Some((name, stress)) = stressed.max_by(|a, b| a.1.value.total_cmp(&b.1.value)) {
         let label = if words.is_poisson() { "Peak flux" } else { "Peak von Mises stress" };
-        tiles.push_str(&Tone::Plain.tile(label, &number(stress.value), &format!("{} {}", words.stress_unit, words::bar(stress.error)), &apart(name)));
+        tiles.push_str(&Tone::Plain.tile(
+            label,
+            &number(stress.value),
+            &format!("{} {}", words.stress_unit, words::bar(stress.error)),
+            &apart(name),
+        ));
     }
     let is_resolved = cases.values().all(|case| case.max_regular_von_mises.error.is_some());
     if let Some((name, factor)) = safe.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| is_resolved) {
@@ -115,7 +120,9 @@ fn singular(findings: &Findings) -> String {
 
 fn unresolved(findings: &Findings) -> String {
     let mut cases = findings.summary.cases.iter();
-    let Some((name, _)) = cases.find(|(_, case)| case.max_regular_von_mises.error.is_none()) else { return String::new() };
+    let Some((name, _)) = cases.find(|(_, case)| case.max_regular_von_mises.error.is_none()) else {
+        return String::new();
+    };
     let advice = match findings.summary.stress_tolerance {
         Some(_) => "The warnings say why.",
         None => "Solve with adaptive refinement and a <code>stress_tolerance</code> to find it.",

@@ -32,7 +32,8 @@ impl<'a> Balls<'a> {
             When::Carrying(pin) => is_carrying(stage, state, column, pin),
             When::Suspected => point.locations.iter().any(|location| {
                 let element = stage.element_at(location.face, location.uv);
-                state.noisy[element] || (stage.piece(element).size() <= JUDGED_AT * point.radius && is_unsettled(element))
+                state.noisy[element]
+                    || (stage.piece(element).size() <= JUDGED_AT * point.radius && is_unsettled(element))
             }),
         };
         let balls: Vec<_> =

@@ -27,7 +27,13 @@ pub struct Bars {
 }
 
 /// `survey` has each element's highest stress. A relative error up to `settled` is never a sign of roughness.
-pub fn bars(stage: &Stage, features: &Features, (state, column): (&State, usize), survey: &[Summit], settled: f64) -> Bars {
+pub fn bars(
+    stage: &Stage,
+    features: &Features,
+    (state, column): (&State, usize),
+    survey: &[Summit],
+    settled: f64,
+) -> Bars {
     let (sections, energies) = (&stage.problem.sections, &state.estimate.errors[column]);
     let all = || (0..energies.len()).into_par_iter();
     let areas: Vec<f64> = all().map(|element| stage.piece(element).area()).collect();

@@ -48,7 +48,9 @@ impl<'a> Goal<'a> {
         let outside = |summit: &Summit| {
             let piece = stage.piece(summit.element);
             match stresses.balls.near(piece.centre(), piece.size()).next() {
-                _ if weights[summit.element] == 0.0 || stresses.rough[summit.element] => Summit { value: -1.0, ..*summit },
+                _ if weights[summit.element] == 0.0 || stresses.rough[summit.element] => {
+                    Summit { value: -1.0, ..*summit }
+                }
                 // The highest point is then on the rim of a ball, which a coarse lattice misses.
                 Some(_) => search.search(summit.element, stresses.balls.covering(summit.point(stage)).is_some()),
                 None => Summit { value: summit.value * weights[summit.element], ..*summit },
@@ -63,12 +65,15 @@ impl<'a> Goal<'a> {
     /// The highest stress on the faces or edges of a watch.
     pub fn watching(stresses: &'a Stresses<'a>, watched: &Watched) -> Self {
         let (stage, stretches) = match watched {
-            Watched::Faces(faces) => return Self::on_faces(stresses, |face| f64::from(faces.binary_search(&face).is_ok())),
+            Watched::Faces(faces) => {
+                return Self::on_faces(stresses, |face| f64::from(faces.binary_search(&face).is_ok()));
+            }
             Watched::Stretches(stretches) => (stresses.stage, stretches),
         };
         let mut points = Vec::new();
         for banks in stretches.iter().filter_map(|&stretch| stage.problem.banks[stretch].as_ref()) {
-            points.extend((0..2).flat_map(|end| banks.ends(stage.mesh, end)).map(|(piece, trace, _)| (piece, trace.uv)));
+            points
+                .extend((0..2).flat_map(|end| banks.ends(stage.mesh, end)).map(|(piece, trace, _)| (piece, trace.uv)));
             for segment in banks.segments(stage.mesh, Vec::new()) {
                 for station in &segment.stations {
                     points.extend(segment.pieces.iter().zip(&station.traces).map(|(&piece, trace)| (piece, trace.uv)));
@@ -85,7 +90,8 @@ impl<'a> Goal<'a> {
         for candidate in &candidates {
             weights[candidate.element] = 1.0;
         }
-        let peak = candidates.iter().fold(candidates[0], |best, next| if next.value > best.value { *next } else { best });
+        let peak =
+            candidates.iter().fold(candidates[0], |best, next| if next.value > best.value { *next } else { best });
         Self::new(stresses, weights, candidates, peak)
     }
 
@@ -136,7 +142,8 @@ impl<'a> Goal<'a> {
 
     /// The error bar as a stress, unless a raiser is still open.
     pub fn error(&self) -> Option<f64> {
-        (!self.is_hidden() && self.open_sites().next().is_none()).then(|| self.excess(self.least_certain()).max(0.0) + self.pollution.iter().sum::<f64>())
+        (!self.is_hidden() && self.open_sites().next().is_none())
+            .then(|| self.excess(self.least_certain()).max(0.0) + self.pollution.iter().sum::<f64>())
     }
 
     pub fn is_met(&self, tolerance: f64) -> bool {

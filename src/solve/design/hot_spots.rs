@@ -20,7 +20,9 @@ pub fn hot_spots(stresses: &Stresses, highest: Summit) -> Vec<Summit> {
     ranked.sort_by(|a, b| b.value.total_cmp(&a.value));
     let mut spots = vec![highest];
     let apart = |spots: &[Summit], summit: &Summit| {
-        spots.iter().all(|spot| (spot.point(stage) - summit.point(stage)).norm() > APART * stage.problem.sections.size())
+        spots
+            .iter()
+            .all(|spot| (spot.point(stage) - summit.point(stage)).norm() > APART * stage.problem.sections.size())
     };
     for summit in ranked {
         if spots.len() < HOT_SPOTS && summit.value > 0.0 && apart(&spots, summit) {

@@ -17,6 +17,7 @@ mod stresses;
 
 pub use demands::Demands;
 pub use peaks_of_a_case::CasePeaks;
+pub use singular::clearance;
 pub use stresses::Stresses;
 
 use super::estimate::Source;
@@ -52,7 +53,8 @@ impl Features {
         let mut sites = raisers::along_edges(stage, &outline);
         let first_spot = 2 * outline.chords.len();
         for (number, load) in loads.iter().enumerate() {
-            let site = |radius| raisers::of_force(stage, first_spot + number, load.location, radius, load.column, load.force);
+            let site =
+                |radius| raisers::of_force(stage, first_spot + number, load.location, radius, load.column, load.force);
             sites.extend(load.radius.map(site));
         }
         let singular_points = singular::singular_points(stage, &outline, &sites);
@@ -60,15 +62,28 @@ impl Features {
         for (raiser, point) in (first_point..).zip(&singular_points) {
             if let When::Loaded(number) = point.when {
                 let load = &loads[number];
-                sites.push(raisers::of_force(stage, raiser, load.location, point.radius, load.column, load.force - load.held));
+                sites.push(raisers::of_force(
+                    stage,
+                    raiser,
+                    load.location,
+                    point.radius,
+                    load.column,
+                    load.force - load.held,
+                ));
             } else if point.exponent > 0.0 {
                 let cause = Cause::Corner { exponent: point.exponent };
-                sites.extend(point.locations.iter().map(|&location| Site { raiser, location, length: point.radius, cause }));
+                sites.extend(point.locations.iter().map(|&location| Site {
+                    raiser,
+                    location,
+                    length: point.radius,
+                    cause,
+                }));
             }
         }
         let short = sites.iter().filter(|site| site.length < 2.0 * singular::clearance(stage, site.location.face));
         let short_sites = short.map(|site| GeomWithData::new(site.location.point.into(), site.length)).collect();
-        let places = singular_points.iter().zip(0..).map(|(point, k)| GeomWithData::new(point.point().into(), k)).collect();
+        let places =
+            singular_points.iter().zip(0..).map(|(point, k)| GeomWithData::new(point.point().into(), k)).collect();
         Self {
             short_sites: RTree::bulk_load(short_sites),
             places: RTree::bulk_load(places),
@@ -90,6 +105,15 @@ impl Features {
         let near = self.places.locate_within_distance(point.into(), (self.largest_ball + reach).powi(2));
         let near = near.map(|place| &self.singular_points[place.data]);
         near.filter(move |other| (other.point() - point).norm() < other.radius + reach)
+    }
+
+    /// Whether an element or one beside it is too large for a hole, corner or load that lies in it.
+    pub fn hides_a_raiser(&self, stage: &Stage, element: usize) -> bool {
+        let near: Vec<usize> = stage.space.neighbours(element).chain([element]).collect();
+        self.sites.par_iter().filter(|site| !matches!(site.cause, Cause::EdgeLayer { .. })).any(|site| {
+            let own = stage.element_at(site.location.face, site.location.uv);
+            near.contains(&own) && stage.piece(own).size() > site.length
+        })
     }
 
     /// Refines on towards the corners whose elements are marked for several splits. The error there falls slowly, and
@@ -136,7 +160,8 @@ pub fn review(stage: &Stage, features: &Features, state: &State, options: &Optio
             review.add_for_modes(stage, wrinkles);
         }
     }
-    review.error = errors.into_iter().collect::<Option<Vec<f64>>>().and_then(|errors| errors.into_iter().reduce(f64::max));
+    review.error =
+        errors.into_iter().collect::<Option<Vec<f64>>>().and_then(|errors| errors.into_iter().reduce(f64::max));
     if state.sources.len() > stage.problem.cases.len() {
         let mut hidden = Demands::new(stage);
         modal::demand_for_modes(stage, features, state, options.tolerance, &mut hidden);

@@ -23,8 +23,10 @@ pub fn demand_for_modes(stage: &Stage, features: &Features, state: &State, toler
     let coarse: Vec<(Site, usize, f64)> = features.sites.par_iter().filter_map(share_of_element).collect();
     for column in stage.problem.cases.len()..state.sources.len() {
         let energies = &state.estimate.element_energies[column];
-        let mut hidden: Vec<(f64, &Site)> =
-            coarse.iter().map(|(site, element, share)| (share * energies[*element] / state.norms[column], site)).collect();
+        let mut hidden: Vec<(f64, &Site)> = coarse
+            .iter()
+            .map(|(site, element, share)| (share * energies[*element] / state.norms[column], site))
+            .collect();
         if hidden.iter().map(|(energy, _)| energy).sum::<f64>() <= tolerance / 2.0 {
             continue;
         }

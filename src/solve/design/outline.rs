@@ -1,14 +1,15 @@
 //! The edges of the part as rows of points, with what the shell and its supports are like at each.
 
-use crate::brep::Location;
+use crate::brep::{Location, Sets};
 use crate::mesh::{PieceId, Trace};
 use crate::solve::problem::Problem;
 use crate::solve::spot::Spot;
 use crate::solve::ties::Stage;
-use crate::spline::Vec3;
+use crate::spline::{Bounds, Vec3};
 use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{PointDistance, RTree};
+use rustc_hash::FxHashMap;
 
 /// A ligament meets the edge beyond it at a right angle, to within the angle with this sine.
 const SQUARE_ON: f64 = 0.25;
@@ -76,6 +77,8 @@ impl Chord {
 pub struct Outline {
     /// By stretch.
     pub chords: Vec<Vec<Chord>>,
+    /// For each stretch of a border, half the width of the loop that it belongs to.
+    pub depths: Vec<f64>,
     /// The chords at which the material ends and is not fixed, each with its direction into the material.
     borders: RTree<GeomWithData<Line<[f64; 3]>, Vec3>>,
 }
@@ -90,7 +93,7 @@ impl Outline {
         // Force that goes into a support need not pass the narrow place beside it.
         let unfixed = chords.iter().zip(&stage.problem.holds).filter(|(_, hold)| hold.axes != [true; 3]);
         let borders = unfixed.flat_map(|(chords, _)| chords).filter(|chord| chord.banks.len() == 1).map(line).collect();
-        Self { borders: RTree::bulk_load(borders), chords }
+        Self { borders: RTree::bulk_load(borders), depths: depths(stage, &chords), chords }
     }
 
     /// The width of the narrowest ligament from `point` to a border, in a direction that is `allowed`, or `reach` if
@@ -123,6 +126,41 @@ fn chords(stage: &Stage, stretch: usize) -> Vec<Chord> {
         Chord { range, ends: [marks[k].point, marks[k + 1].point], banks, turns }
     };
     (0..marks.len() - 1).map(chord).filter(|chord| chord.length() > 0.0).collect()
+}
+
+/// For each stretch, a number that it shares with all that it is connected to by stretches that are `taken`.
+pub fn chains(stage: &Stage, taken: impl Fn(usize) -> bool) -> Vec<usize> {
+    let stretches = &stage.problem.model.stretches;
+    let (mut sets, mut first_at) = (Sets::new(stretches.len()), FxHashMap::default());
+    for stretch in (0..stretches.len()).filter(|&stretch| taken(stretch)) {
+        for vertex in stretches[stretch].vertices {
+            sets.join(stretch, *first_at.entry(vertex).or_insert(stretch));
+        }
+    }
+    let mut numbers = vec![0; stretches.len()];
+    for group in sets.groups(0..stretches.len()) {
+        for &stretch in &group {
+            numbers[stretch] = group[0];
+        }
+    }
+    numbers
+}
+
+/// For each stretch of a border, half the width of the loop that it belongs to. No notch in that loop is deeper.
+fn depths(stage: &Stage, chords: &[Vec<Chord>]) -> Vec<f64> {
+    let is_border = |stretch: usize| chords[stretch].first().is_some_and(|chord| chord.banks.len() == 1);
+    let loops = chains(stage, is_border);
+    let points = |stretch: usize| chords[stretch].iter().flat_map(|chord| chord.ends);
+    let mut boxes = vec![Bounds::empty(); loops.len()];
+    for (stretch, &number) in loops.iter().enumerate() {
+        boxes[number] = boxes[number].union(&Bounds::around(points(stretch)));
+    }
+    let mut depths = vec![0.0f64; loops.len()];
+    for (stretch, &number) in loops.iter().enumerate() {
+        let centre = boxes[number].centre();
+        depths[number] = points(stretch).map(|point| (point - centre).norm()).fold(depths[number], f64::max);
+    }
+    loops.iter().map(|&number| depths[number]).collect()
 }
 
 /// The edge loads that act on a stretch, by their numbers, for every stretch.

@@ -36,7 +36,8 @@ impl<'a> CasePeaks<'a> {
         let strength = |face: usize| problem.sections.sheet(face).substance.yield_stress;
         let differ = problem.sections.sheets().any(|(face, _)| strength(face) != strength(design.peak.face));
         let floor = WATCH_FLOOR * design.peak.value;
-        let watches = problem.watches.iter().map(|(name, watched)| (*name, Goal::watching(stresses, watched).with_floor(floor)));
+        let watches =
+            problem.watches.iter().map(|(name, watched)| (*name, Goal::watching(stresses, watched).with_floor(floor)));
         Self {
             stresses,
             usage: differ.then(|| Goal::on_faces(stresses, |face| strength(face).map_or(0.0, f64::recip))),
@@ -66,7 +67,9 @@ impl<'a> CasePeaks<'a> {
             Some(open) => {
                 let (name, location) = (open.site.name(), open.site.location);
                 let (place, face) = (problem.place(location.point), location.face + 1);
-                format!("in case \"{case}\" the {name} at {place} on face {face} is not resolved and could hold the peak stress")
+                format!(
+                    "in case \"{case}\" the {name} at {place} on face {face} is not resolved and could hold the peak stress"
+                )
             }
             None => {
                 let (place, face) = (problem.place(doubtful.point(stage)), doubtful.face + 1);
@@ -138,7 +141,8 @@ impl<'a> CasePeaks<'a> {
         let hot_spot = |summit: &Summit| {
             let stress = described(summit);
             let is_design = summit.element == self.design.peak.element;
-            let error = if is_design { self.design.error() } else { stresses.error_at(summit.element, summit.point(stage)) };
+            let error =
+                if is_design { self.design.error() } else { stresses.error_at(summit.element, summit.point(stage)) };
             let error = self.bar(summit.value, error).filter(|_| !stress.singular);
             HotSpot { stress, error, changes: changes(stage, states, stresses.column, summit) }
         };

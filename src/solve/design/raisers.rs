@@ -3,13 +3,13 @@
 //! An error estimate cannot see what is smaller than its cell. So each raiser has a length that cells must reach
 //! before the estimate is believed there, and a bound on what it can make of the stress that a coarser cell shows.
 
-use super::outline::{Chord, EdgePoint, Outline, edge_loads, same_section};
+use super::outline::{Chord, EdgePoint, Outline, chains, edge_loads, same_section};
 use super::singular::clearance;
-use crate::brep::{Location, Sets};
+use crate::brep::Location;
 use crate::mesh::Piece;
 use crate::solve::spot::Spot;
 use crate::solve::ties::Stage;
-use crate::spline::{Bounds, Vec3};
+use crate::spline::Vec3;
 use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
@@ -68,7 +68,9 @@ impl Site {
     /// The size of a cell in the direction that matters here.
     pub fn cell_size(&self, piece: &Piece) -> f64 {
         match self.cause {
-            Cause::EdgeLayer { inward, .. } => piece.sides().map(|side| side.dot(&inward).abs()).into_iter().fold(0.0, f64::max),
+            Cause::EdgeLayer { inward, .. } => {
+                piece.sides().map(|side| side.dot(&inward).abs()).into_iter().fold(0.0, f64::max)
+            }
             _ => piece.size(),
         }
     }
@@ -129,10 +131,9 @@ impl Site {
 /// The sites of the raisers that lie along edges. Their numbers are below twice the number of stretches.
 pub fn along_edges(stage: &Stage, outline: &Outline) -> Vec<Site> {
     let problem = stage.problem;
-    let (loads, depths) = (edge_loads(problem), depths(stage, outline));
-    let edges: Vec<Edge> = (0..loads.len())
-        .map(|stretch| Edge { stage, outline, stretch, loaded: !loads[stretch].is_empty(), depth: depths[stretch] })
-        .collect();
+    let loads = edge_loads(problem);
+    let edges: Vec<Edge> =
+        (0..loads.len()).map(|stretch| Edge { stage, outline, stretch, loaded: !loads[stretch].is_empty() }).collect();
     let bends = edges.iter().flat_map(Edge::bends).collect();
     let bends = RTree::bulk_load(bends);
     let curves: Vec<Vec<Site>> = edges.par_iter().map(|edge| edge.curve_sites(&bends)).collect();
@@ -146,41 +147,6 @@ pub fn along_edges(stage: &Stage, outline: &Outline) -> Vec<Site> {
     all
 }
 
-/// For each stretch, a number that it shares with all that it is connected to by stretches that are `taken`.
-fn chains(stage: &Stage, taken: impl Fn(usize) -> bool) -> Vec<usize> {
-    let stretches = &stage.problem.model.stretches;
-    let (mut sets, mut first_at) = (Sets::new(stretches.len()), rustc_hash::FxHashMap::default());
-    for stretch in (0..stretches.len()).filter(|&stretch| taken(stretch)) {
-        for vertex in stretches[stretch].vertices {
-            sets.join(stretch, *first_at.entry(vertex).or_insert(stretch));
-        }
-    }
-    let mut numbers = vec![0; stretches.len()];
-    for group in sets.groups(0..stretches.len()) {
-        for &stretch in &group {
-            numbers[stretch] = group[0];
-        }
-    }
-    numbers
-}
-
-/// For each stretch of a border, half the width of the loop that it belongs to. No notch in that loop is deeper.
-fn depths(stage: &Stage, outline: &Outline) -> Vec<f64> {
-    let is_border = |stretch: usize| outline.chords[stretch].first().is_some_and(|chord| chord.banks.len() == 1);
-    let loops = chains(stage, is_border);
-    let points = |stretch: usize| outline.chords[stretch].iter().flat_map(|chord| chord.ends);
-    let mut boxes = vec![Bounds::empty(); loops.len()];
-    for (stretch, &number) in loops.iter().enumerate() {
-        boxes[number] = boxes[number].union(&Bounds::around(points(stretch)));
-    }
-    let mut depths = vec![0.0f64; loops.len()];
-    for (stretch, &number) in loops.iter().enumerate() {
-        let centre = boxes[number].centre();
-        depths[number] = points(stretch).map(|point| (point - centre).norm()).fold(depths[number], f64::max);
-    }
-    loops.iter().map(|&number| depths[number]).collect()
-}
-
 /// A point of an edge with the angle by which the edge turns there.
 type Bend = GeomWithData<[f64; 3], f64>;
 
@@ -190,7 +156,6 @@ struct Edge<'a> {
     outline: &'a Outline,
     stretch: usize,
     loaded: bool,
-    depth: f64,
 }
 
 impl Edge<'_> {
@@ -220,7 +185,8 @@ impl Edge<'_> {
     }
 
     fn bends(&self) -> impl Iterator<Item = Bend> {
-        let bends = self.chords().iter().map(|chord| Bend::new(chord.banks[0].location.point.into(), self.raising_turn(chord)));
+        let bends =
+            self.chords().iter().map(|chord| Bend::new(chord.banks[0].location.point.into(), self.raising_turn(chord)));
         bends.filter(|bend| bend.data > 0.0)
     }
 
@@ -230,7 +196,8 @@ impl Edge<'_> {
         let (mut sites, mut last) = (Vec::new(), None::<(Vec3, f64)>);
         for chord in self.chords() {
             let (point, radius) = (chord.banks[0].location.point, chord.length() / self.raising_turn(chord));
-            let is_covered = |(at, other): (Vec3, f64)| (point - at).norm() < NOTCH_SPACING * radius && other < 1.3 * radius;
+            let is_covered =
+                |(at, other): (Vec3, f64)| (point - at).norm() < NOTCH_SPACING * radius && other < 1.3 * radius;
             if radius > sections.size() / 2.0 || last.is_some_and(is_covered) {
                 continue;
             }
@@ -243,7 +210,8 @@ impl Edge<'_> {
             }
             last = Some((point, radius));
             for bank in &chord.banks {
-                let (is_free, wall) = (chord.banks.len() == 1 && self.is_bare(), clearance(self.stage, bank.location.face));
+                let (is_free, wall) =
+                    (chord.banks.len() == 1 && self.is_bare(), clearance(self.stage, bank.location.face));
                 let length = match is_free {
                     _ if turn < KINK => radius.max(wall),
                     true => radius,
@@ -267,7 +235,12 @@ impl Edge<'_> {
         let crowding = 1.0 + 0.5 * ((4.0 * radius / width).sqrt() - 1.0);
         let piece = self.stage.mesh.piece(self.stage.mesh.locate(face, uv));
         let curvature = Spot::<6>::new(&piece, piece.regular(uv)).surface.curvature();
-        Cause::Notch { depth: self.depth, turn, crowding, wall: self.layer_width(face, curvature) }
+        Cause::Notch {
+            depth: self.outline.depths[self.stretch],
+            turn,
+            crowding,
+            wall: self.layer_width(face, curvature),
+        }
     }
 
     /// The length sqrt(R t) over which edge bending dies away (Timoshenko and Woinowsky-Krieger, section 114).
@@ -286,7 +259,8 @@ impl Edge<'_> {
             if narrowest > widest || self.layer(&chord.banks, &chord.banks[0], narrowest).is_none() {
                 continue;
             }
-            let count = ((chord.length() / (LAYER_SPACING * narrowest)).ceil() as usize).clamp(1, MOST_SITES_ON_A_CHORD);
+            let count =
+                ((chord.length() / (LAYER_SPACING * narrowest)).ceil() as usize).clamp(1, MOST_SITES_ON_A_CHORD);
             for k in 0..count {
                 let t = chord.range[0] + (chord.range[1] - chord.range[0]) * (k as f64 + 0.5) / count as f64;
                 let banks = EdgePoint::across(self.stage, self.stretch, t);

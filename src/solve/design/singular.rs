@@ -27,7 +27,7 @@ const LIGAMENT_SHARE: f64 = 0.1;
 const NEIGHBOUR_SHARE: f64 = 0.25;
 /// Singular points closer together than the wall is thick act as one, so they shrink a ball to no less than this share.
 const LEAST_SHARE: f64 = 0.25;
-/// A ligament that would shrink a ball below this share is a sliver of the file, and no part of the design.
+/// A ligament that would shrink a ball below this share of its clearance, or of its hole, is a sliver of the file.
 const SMALLEST_SHARE: f64 = 0.02;
 /// Nothing shrinks a ball below this many widths of the gap at its centre.
 const GAP_WIDTHS: f64 = 8.0;
@@ -42,8 +42,10 @@ const SUPPORT_ENDS: &str =
 const LOAD_ENDS: &str = "a load ends abruptly here, which no real one does; judge the stress a little away from it";
 const JOINT_ENDS: &str = "a fold, rib, support or step in thickness ends at a sharp corner; round it, or judge the stress a little away from it";
 const SHARP_CORNER: &str = "an edge has a sharp corner; round it, or judge the stress a little away from it";
-const MISMATCH: &str = "faces meet here with a gap or a kink; mend them in CAD, or judge the stress a little away from it";
-const NO_TANGENT_PLANE: &str = "the surface has no tangent plane here, as at the tip of a cone; round it or rebuild the face in CAD";
+const MISMATCH: &str =
+    "faces meet here with a gap or a kink; mend them in CAD, or judge the stress a little away from it";
+const NO_TANGENT_PLANE: &str =
+    "the surface has no tangent plane here, as at the tip of a cone; round it or rebuild the face in CAD";
 
 /// In which load cases a point is singular.
 #[derive(Clone, Copy, PartialEq)]
@@ -68,6 +70,8 @@ pub struct SingularPoint {
     pub exponent: f64,
     /// For each edge that ends here, the direction away from the point and the one into the material.
     edges: Vec<[Vec3; 2]>,
+    /// A stretch that ends here and is a free edge.
+    border: Option<usize>,
 }
 
 impl SingularPoint {
@@ -77,7 +81,12 @@ impl SingularPoint {
 
     fn inside_a_face(stage: &Stage, location: Location, reason: &'static str, when: When) -> Self {
         let radius = clearance(stage, location.face);
-        Self { locations: vec![location], radius, reason, when, exponent: 0.0, edges: Vec::new() }
+        Self { locations: vec![location], radius, reason, when, exponent: 0.0, edges: Vec::new(), border: None }
+    }
+
+    /// Whether it is a corner at which a free edge turns into the material.
+    fn is_notch(&self) -> bool {
+        self.border.is_some() && self.exponent > 0.0 && [RE_ENTRANT, SHARP_CORNER].contains(&self.reason)
     }
 
     /// Whether a direction leads into the material, at 30 degrees or more from every edge that ends here.
@@ -141,34 +150,36 @@ fn degenerate_points(stage: &Stage) -> Vec<SingularPoint> {
     points
 }
 
+/// The radius of each ball, shrunk from its clearance so that it hides nothing else.
 fn radii(stage: &Stage, outline: &Outline, sites: &[Site], points: &[SingularPoint]) -> Vec<f64> {
-    let certain = points.iter().filter(|point| point.when == When::Always);
-    let certain = RTree::bulk_load(certain.map(|point| <[f64; 3]>::from(point.point())).collect());
+    let corners = points.iter().filter(|point| point.when == When::Always || point.is_notch());
+    let corners =
+        RTree::bulk_load(corners.map(|point| GeomWithData::new(<[f64; 3]>::from(point.point()), point)).collect());
     let tight = sites.iter().filter(|site| !matches!(site.cause, Cause::EdgeLayer { .. } | Cause::Corner { .. }));
-    let tight = RTree::bulk_load(tight.map(|site| GeomWithData::new(<[f64; 3]>::from(site.location.point), site.length)).collect());
+    let tight = tight.map(|site| GeomWithData::new(<[f64; 3]>::from(site.location.point), site.length));
+    let tight = RTree::bulk_load(tight.collect());
     let radius = |own: &SingularPoint| {
-        let (point, mut radius) = (own.point(), own.radius);
-        let reach = own.radius / LIGAMENT_SHARE;
+        let (point, clearance) = (own.point(), own.radius);
+        let (reach, mut radius) = (clearance / LIGAMENT_SHARE, clearance);
         if !own.edges.is_empty() {
             radius = LIGAMENT_SHARE * outline.ligament(point, reach, |way| own.leads_inward(way));
         }
-        for other in certain.locate_within_distance(point.into(), reach * reach) {
-            let way = Vec3::from(*other) - point;
-            if way.norm() > 1e-3 * own.radius {
-                let across_a_ligament = own.when == When::Always && own.leads_inward(way.normalize());
-                let allowed = match across_a_ligament {
-                    true => LIGAMENT_SHARE * way.norm(),
-                    false => (NEIGHBOUR_SHARE * way.norm()).max(LEAST_SHARE * own.radius),
-                };
-                radius = radius.min(allowed);
+        for other in corners.locate_within_distance(point.into(), reach * reach).map(|found| found.data) {
+            let distance = (other.point() - point).norm();
+            // Two notches bound a ligament or, as on a faceted hole, are parts of one raiser.
+            if own.is_notch() && other.is_notch() && !std::ptr::eq(own, other) {
+                radius = radius.min(LIGAMENT_SHARE * distance);
+            } else if distance > SMALLEST_SHARE * clearance {
+                radius = radius.min((NEIGHBOUR_SHARE * distance).max(LEAST_SHARE * clearance));
             }
         }
-        radius = radius.max(SMALLEST_SHARE * own.radius);
-        for site in tight.locate_within_distance(<[f64; 3]>::from(point), (own.radius / NEIGHBOUR_SHARE).powi(2)) {
+        let hole = own.border.map_or(f64::INFINITY, |stretch| outline.depths[stretch]);
+        radius = radius.max(SMALLEST_SHARE * clearance.min(hole));
+        for site in tight.locate_within_distance(point.into(), (clearance / NEIGHBOUR_SHARE).powi(2)) {
             let distance = (Vec3::from(*site.geom()) - point).norm();
             radius = radius.min(NEIGHBOUR_SHARE * distance.max(site.data));
         }
-        radius.max(own.radius.min(GAP_WIDTHS * stage.problem.noise.gap_at(point)))
+        radius.max(clearance.min(GAP_WIDTHS * stage.problem.noise.gap_at(point)))
     };
     points.par_iter().map(radius).collect()
 }
@@ -198,7 +209,12 @@ impl<'a> Vertex<'a> {
         let arm = |end: &End| {
             let piece = stage.piece(end.element);
             let at = EdgePoint::new(stage, piece.id, &end.trace);
-            Arm { stretch: end.stretch, at, along: if end.arrives { -at.tangent } else { at.tangent }, fill: piece.fill() }
+            Arm {
+                stretch: end.stretch,
+                at,
+                along: if end.arrives { -at.tangent } else { at.tangent },
+                fill: piece.fill(),
+            }
         };
         Self { stage, loads, arms: ends.iter().map(arm).collect() }
     }
@@ -216,7 +232,8 @@ impl<'a> Vertex<'a> {
         let locations: Vec<Location> = self.arms.iter().map(|arm| arm.at.location).collect();
         let radius = locations.iter().map(|at| clearance(self.stage, at.face)).fold(f64::INFINITY, f64::min);
         let edges = felt.iter().map(|arm| [arm.along, arm.at.inward]).collect();
-        Some(SingularPoint { locations, radius, reason, when, exponent, edges })
+        let border = felt.iter().find(|arm| self.banks(arm) == 1 && !self.hold(arm).any()).map(|arm| arm.stretch);
+        Some(SingularPoint { locations, radius, reason, when, exponent, edges, border })
     }
 
     fn banks(&self, arm: &Arm) -> usize {
@@ -303,7 +320,11 @@ impl<'a> Vertex<'a> {
             None
         } else {
             let exponent = if turn > SLIGHT_TURN { FRAC_2_PI * turn } else { 0.0 };
-            (turn.abs() > if hinged { 0.1 * SLIGHT_TURN } else { SLIGHT_TURN }).then_some((SHARP_CORNER, When::Suspected, exponent))
+            (turn.abs() > if hinged { 0.1 * SLIGHT_TURN } else { SLIGHT_TURN }).then_some((
+                SHARP_CORNER,
+                When::Suspected,
+                exponent,
+            ))
         }
     }
 }

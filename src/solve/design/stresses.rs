@@ -46,15 +46,32 @@ pub struct Stresses<'a> {
 }
 
 impl<'a> Stresses<'a> {
-    pub fn new(stage: &'a Stage<'a>, features: &'a Features, state: &'a State, column: usize, tolerance: Option<f64>) -> Self {
+    pub fn new(
+        stage: &'a Stage<'a>,
+        features: &'a Features,
+        state: &'a State,
+        column: usize,
+        tolerance: Option<f64>,
+    ) -> Self {
         let solutions = state.solutions(&stage.problem.sections, stage.mesh);
         let survey = Search { solutions, column, quantity: |gauge: &Gauge, uv| gauge.von_mises(uv) }.survey();
         let settled = tolerance.unwrap_or(0.0).max(SETTLED);
         let Bars { errors, rough } = bars(stage, features, (state, column), &survey, settled);
         let is_unsettled = |element: usize| errors[element] > settled * survey[element].value;
         let balls = Balls::new(stage, state, column, &features.singular_points, is_unsettled);
-        let mut stresses =
-            Self { stage, solutions, column, is_sought: tolerance.is_some(), features, survey, errors, rough, balls, coarse_sites: Vec::new(), raisers: Vec::new() };
+        let mut stresses = Self {
+            stage,
+            solutions,
+            column,
+            is_sought: tolerance.is_some(),
+            features,
+            survey,
+            errors,
+            rough,
+            balls,
+            coarse_sites: Vec::new(),
+            raisers: Vec::new(),
+        };
 
         // The force in a point support is known only now.
         let mut supports = Vec::new();
@@ -122,6 +139,7 @@ impl<'a> Stresses<'a> {
     /// next to it.
     pub fn error_at(&self, element: usize, point: Vec3) -> Option<f64> {
         let is_near = |other: usize| other == element || self.stage.space.neighbours(element).any(|next| next == other);
-        (!self.coarse_sites.iter().any(|coarse| is_near(coarse.element))).then(|| self.errors[element] + self.pollution(point).iter().sum::<f64>())
+        (!self.coarse_sites.iter().any(|coarse| is_near(coarse.element)))
+            .then(|| self.errors[element] + self.pollution(point).iter().sum::<f64>())
     }
 }

@@ -7,5 +7,5 @@ part.load_case("dead").area_load(part.faces(), [0, 0, -90]);
 part.probe("edge", [16.06969024, 25, 19.15111108]);
 
 let spans = param("spans", 0);
-let options = #{ degree: param("degree", 3), tolerance: param("tolerance", 0.01) };
+let options = #{ degree: param("degree", 3), tolerance: param("tolerance", 0.01), stress_tolerance: false };
 part.solve(if spans > 0 { options + #{ spans: [spans, spans], refinement: "none" } } else { options });

@@ -191,3 +191,26 @@ pub fn digest(bytes: &[u8]) -> String {
 fn hexadecimal(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_breakdown_is_a_failure_and_a_budget_is_not() {
+        let outcome = |reason| {
+            let summary =
+                Summary { status: results::Status::BudgetReached, stop_reason: Some(reason), ..Summary::default() };
+            Outcome::of(&summary, None, Vec::new()).status
+        };
+        assert!([StopReason::RoundOff, StopReason::Eigenvalues].map(outcome).iter().all(|status| status.is_failure()));
+        assert_eq!([StopReason::MaxDofs, StopReason::SmallestCells].map(outcome), [Status::BudgetReached; 2]);
+    }
+
+    #[test]
+    fn the_figures_of_an_older_version_open_without_the_newer_keys() {
+        let stored = r#"{ "status": "converged", "cause": "", "figures": { "safety_factor": 3.5 }, "files": [] }"#;
+        let figures = serde_json::from_str::<Outcome>(stored).unwrap().figures;
+        assert_eq!((figures.safety_factor, figures.stress_error), (Some(3.5), None));
+    }
+}

@@ -19,7 +19,7 @@ use rayon::prelude::*;
 const UNBALANCED: f64 = 1e-5;
 
 /// A capped penalty is worth a warning on edges longer than this share of the part's size.
-const NOTICEABLY_CAPPED: f64 = 1e-3;
+const NOTICEABLY_CAPPED: f64 = 0.05;
 
 pub fn summarise(run: &Loop, outcome: &Outcome) -> Summary {
     let (problem, state) = (run.problem, &outcome.states[outcome.states.len() - 1]);
@@ -128,7 +128,7 @@ fn capped_penalties(stage: &Stage, state: &State) -> Option<String> {
     faces.dedup();
     (length > NOTICEABLY_CAPPED * stage.problem.sections.size()).then(|| {
         let (length, unit, faces) = (rounded(length, 2), &stage.problem.model.unit.name, face_list(&faces));
-        format!("along {length} {unit} of the edges of {faces} the surface is so distorted that supports and joints are only stiff springs; stresses right there are less sure")
+        format!("along {length} {unit} of the edges of {faces} the cells are so thin or distorted that supports and joints are only stiff springs; stresses right there are less sure")
     })
 }
 

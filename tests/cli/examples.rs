@@ -85,3 +85,13 @@ fn the_commented_lines_of_the_starter_script_run_too() {
     let summary = folder.solved(&script.replace("\n// part.", "\npart.").replace("\n// load.", "\nload."));
     assert_eq!(summary["frequencies"].as_array().unwrap().len(), 6);
 }
+
+#[test]
+fn edge_bending_gives_the_design_stress_and_a_watch_the_hoop_stress() {
+    // At a clamp the axial stress is sqrt(3 / 0.91) times the hoop stress of 60, and the hoop stress 0.3 of that.
+    let (summary, peak) = (example("design_stress"), 60.0 * (3.0f64 / 0.91 * (1.0 - 0.3 + 0.09)).sqrt());
+    let bar = number(&summary, "cases.service.max_regular_von_mises.error");
+    assert!(bar <= 0.02 && summary["stop_reason"].is_null());
+    assert_near(&summary, "cases.service.max_regular_von_mises.value", peak, bar);
+    assert_near(&summary, "cases.service.watches.free end.value", 60.0, 5e-3);
+}

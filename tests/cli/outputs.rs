@@ -132,3 +132,36 @@ fn ctrl_c_keeps_the_last_finished_step() {
 fn completions_know_the_options() {
     assert_holds(&Folder::empty().call(&["completions", "bash"]).ends_with(0).out, "--retry-failed");
 }
+
+#[test]
+fn a_stress_is_shown_with_its_error_bar_or_as_unresolved() {
+    let folder = Folder::new();
+    let script = |options: &str| {
+        format!(
+            r#"let part = open_model("square.igs", "mm");
+            part.shell(part.faces(), material("steel", #{{ yield_stress: 235 }}), 5);
+            part.clamp(part.edges());
+            part.load_case("load").pressure(part.faces(), 0.01);
+            part.watch("<rim>", part.edges());
+            part.solve({options});"#
+        )
+    };
+    let said = folder.run(&script("#{}"), &[]).ends_with(0);
+    assert!(
+        said.out
+            .lines()
+            .filter(|line| line.contains("max von") || line.contains("<rim>"))
+            .all(|line| line.contains("+/-"))
+    );
+    assert_holds(&said.out, "watch <rim>");
+    for words in ["Safety factor on yield", "&lt;rim&gt;", "screened out"] {
+        assert_holds(&folder.text("out/report.html"), words);
+    }
+
+    let said = folder.run(&script("#{ stress_tolerance: false }"), &[]).ends_with(0);
+    assert!(!said.out.contains("+/-"), "{}", said.out);
+    assert_holds(&said.out, "not known, since the stress is unresolved");
+    let report = folder.text("out/report.html");
+    assert!(report.contains("Peak unresolved") && !report.contains("Safety factor on yield"));
+    assert!(folder.json("out/summary.json")["cases"]["load"]["watches"]["<rim>"]["error"].is_null());
+}

@@ -228,6 +228,12 @@ fn convergence(findings: &Findings) -> String {
             summary.degree,
             count(summary.dofs)
         )));
+        if summary.capped_penalties > 0 {
+            let points = counted(summary.capped_penalties, "point");
+            body.push_str(&note(&format!(
+                "At {points} on thin or distorted cells, supports and joints are only stiff springs."
+            )));
+        }
     }
     body
 }

@@ -1,5 +1,6 @@
 //! Whole analyses against closed forms, and the properties that every answer must have.
 
+mod design;
 mod invariance;
 mod joints;
 mod kernels;

@@ -71,6 +71,7 @@ fn budgets_end_refinement_with_a_warning() {
     ] {
         let summary = setup.summary(&options).unwrap();
         assert_eq!(summary.status, Status::BudgetReached);
+        assert_eq!(summary.stop_reason.unwrap().name(), word);
         assert!(summary.dofs <= options.max_dofs && summary.history.len() <= options.max_steps);
         assert!(summary.warnings.iter().any(|warning| warning.contains(word)));
         assert!(summary.warnings.iter().any(|warning| warning.contains("the theory is linear")));

@@ -91,3 +91,32 @@ fn a_cylinder_buckles_at_the_load_of_shell_theory_for_its_length() {
     let summary = analysed(&setup, Analysis::Buckling { case: 0, count: 2 }, &Options { degree: 4, ..to(0.03) });
     assert_close(summary.buckling["load"][0], right, 0.02);
 }
+
+#[test]
+fn a_ring_buckles_at_bresses_load_since_the_pressure_turns_with_it() {
+    let mut setup = shell(vec![tube(100.0, [0.0, 20.0])], 0.3);
+    setup.hold_plane(2, 0.0, "zr");
+    setup.hold_plane(2, 20.0, "zr");
+    for (point, held) in [(v(100.0, 0.0, 10.0), "y"), (v(-100.0, 0.0, 10.0), "y"), (v(0.0, 100.0, 10.0), "x")] {
+        setup.hold(Place::Point(point), held);
+    }
+    setup.load(LoadKind::Pressure { faces: vec![0], pressure: Field::Constant(1.0) });
+    let summary = analysed(&setup, Analysis::Buckling { case: 0, count: 1 }, &to(0.02));
+    assert_close(summary.buckling["load"][0], 3.0 * PLATE / 1e6, 2e-3);
+}
+
+#[test]
+fn a_hole_wrinkles_in_tension_at_a_load_that_goes_as_the_square_of_the_thickness() {
+    let factor = |thickness: f64| {
+        let mut face = tile([0.0, 400.0], [0.0, 400.0]);
+        face.loops.push(ring([circle(Vec2::new(0.47, 0.52), 0.01).reversed()]));
+        let mut setup = shell(vec![face], 0.3);
+        setup.study.sections[0].thickness = thickness;
+        setup.hold_plane(0, 0.0, "xz");
+        setup.hold_plane(0, 400.0, "z");
+        setup.hold(Place::Point(Vec3::zeros()), "y");
+        setup.load(LoadKind::Line { edges: setup.on_plane(0, 400.0), force: Field::Constant(v(thickness, 0.0, 0.0)) });
+        analysed(&setup, Analysis::Buckling { case: 0, count: 1 }, &to(0.05)).buckling["load"][0]
+    };
+    assert_close(factor(0.1) / factor(0.02), 25.0, 0.01);
+}

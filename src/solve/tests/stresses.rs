@@ -47,6 +47,6 @@ fn hot_spots_are_apart_and_settle() {
     for spot in &spots[..2] {
         // Howland's strip gives 3.02 for a hole of 8% of its width; a square plate gives a little more.
         assert_close(spot.stress.peak.value, 3.03, 0.01);
-        assert!(!spot.stress.singular && spot.changes.last().unwrap().abs() < 1e-3);
+        assert!(!spot.stress.singular && spot.error.unwrap() <= 1e-3);
     }
 }

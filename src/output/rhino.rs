@@ -54,7 +54,9 @@ impl Run {
             for case in &picture.cases {
                 let values = case.highest_stresses().map(f64::from).collect();
                 let top = summary.cases.get(&case.name).map_or(0.0, stress_top);
-                add(&picture.shape, Colouring { name: &case.name, field: stress, values, top })?;
+                let error = summary.cases.get(&case.name).and_then(|case| case.max_regular_von_mises.error);
+                let field = &if error.is_some() { stress.into() } else { format!("{stress} (unresolved)") };
+                add(&picture.shape, Colouring { name: &case.name, field, values, top })?;
             }
             for mode in &picture.modes {
                 let kind = mode.case.as_ref().map_or("mode".into(), |case| format!("{case}_buckling"));

@@ -148,9 +148,11 @@ impl Run {
 
     fn fill_vtk(&self, files: &Staged, picture: &Picture, names: Vec<String>) -> Result<()> {
         let (is_poisson, grid) = (self.record.last().study.physics == Physics::Poisson, vtk::Grid::new(&picture.shape));
+        let cases = self.record.summary().cases;
+        let is_resolved = |name: &str| cases.get(name).is_some_and(|case| case.max_regular_von_mises.error.is_some());
         names.par_iter().enumerate().with_max_len(1).try_for_each(|(k, name)| {
             let bytes = match k.checked_sub(picture.cases.len()).map(|mode| picture.modes.get(mode)) {
-                None => grid.case(&picture.cases[k], is_poisson),
+                None => grid.case(&picture.cases[k], is_poisson, is_resolved(&picture.cases[k].name)),
                 Some(Some(mode)) => grid.mode(mode),
                 Some(None) => vtk::mesh_lines(picture, is_poisson),
             };

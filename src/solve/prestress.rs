@@ -12,7 +12,7 @@ use super::spot::{Spot, expand};
 use crate::error::Result;
 use crate::mesh::{Piece, Sample};
 use crate::physics::{Jet, Row, along};
-use crate::spline::Vec3;
+use crate::spline::{Vec2, Vec3};
 use crate::study::LoadKind;
 use faer::Mat;
 use nalgebra::{Matrix2, Matrix3};
@@ -111,13 +111,13 @@ pub fn severity(solutions: &Solutions) -> Severity {
             let spot = Spot::new(&piece, sample.uv);
             let stress = sheet.form.stress(&spot.surface, &spot.field(&local));
             let pushing = principal_values(&-stress.membrane)[0].max(0.0) / sheet.thickness;
-            let strains = Vec3::new(pushing, stress.von_mises[0].max(stress.von_mises[2]), stress.von_mises[1]);
+            let strains = Vec2::new(pushing, stress.von_mises[0].max(stress.von_mises[2]));
             (strains / sheet.substance.young).map(|strain| strain * strain) * (spot.surface.area * sample.weight)
         };
-        piece.rule(2).iter().map(at_sample).filter(|squares| squares.sum().is_finite()).sum::<Vec3>()
+        piece.rule(2).iter().map(at_sample).filter(|squares| squares.sum().is_finite()).sum::<Vec2>()
     };
-    let parts: Vec<Vec3> = (0..solutions.space.elements.len()).into_par_iter().map(of_element).collect();
-    let means = (parts.into_iter().sum::<Vec3>() / solutions.sections.area).map(f64::sqrt);
-    let [pushing, outer, middle] = means.into();
-    Severity { pushes: pushing > NO_COMPRESSION * outer, limit: UTMOST_STRAIN / middle.max(NO_COMPRESSION * outer) }
+    let parts: Vec<Vec2> = (0..solutions.space.elements.len()).into_par_iter().map(of_element).collect();
+    let means = (parts.into_iter().sum::<Vec2>() / solutions.sections.area).map(f64::sqrt);
+    let [pushing, outer] = means.into();
+    Severity { pushes: pushing > NO_COMPRESSION * outer, limit: UTMOST_STRAIN / outer }
 }

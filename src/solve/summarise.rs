@@ -10,6 +10,7 @@ use super::spot::Spot;
 use super::step::State;
 use super::ties::Stage;
 use crate::brep::{face_list, rounded};
+use crate::mesh::Banks;
 use crate::results::{CaseSummary, Mass, Mode, Principal, ProbeReading, Status, StopReason, Summary, VonMises};
 use crate::spline::Vec2;
 use crate::study::{Analysis, Options, Physics, Refinement};
@@ -98,7 +99,7 @@ pub fn summarise(run: &Loop, outcome: &Outcome) -> Summary {
             0 => Some(format!("case \"{name}\" cannot buckle the part: it has no buckling factor{utmost}")),
             found => (found < count).then(|| format!("case \"{name}\" has only {found} buckling factors{utmost}")),
         });
-        summary.warnings.extend(pressure_on_free_edge(problem));
+        summary.warnings.extend(open_pressure(problem));
         summary.buckling.insert(name.into(), factors);
     }
     summary
@@ -133,12 +134,17 @@ fn capped_penalties(stage: &Stage, state: &State) -> Option<String> {
 }
 
 /// Such a pressure has no potential, and the buckling factor leaves out the part of its stiffness that is unsymmetric.
-fn pressure_on_free_edge(problem: &Problem) -> Option<String> {
+fn open_pressure(problem: &Problem) -> Option<String> {
     let pressed: Vec<usize> = problem.cases.pressed_faces().collect();
-    let borders = problem.live_banks().filter(|&(stretch, banks)| banks.count() == 1 && !problem.holds[stretch].any());
-    let face = borders.flat_map(|(_, banks)| banks.faces()).find(|face| pressed.binary_search(face).is_ok())?;
+    let only_pressed_bank = |banks: &Banks| {
+        let mut faces = banks.faces().filter(|face| pressed.binary_search(face).is_ok());
+        // The two banks of a crease are on one side of the stretch.
+        faces.next().filter(|_| faces.next().is_none() && banks.count() == banks.faces().count())
+    };
+    let mut unheld = problem.live_banks().filter(|&(stretch, _)| !problem.holds[stretch].any());
+    let face = unheld.find_map(|(_, banks)| only_pressed_bank(banks))?;
     Some(format!(
-        "the pressure on face {} ends at a free edge, where a real one would act on a cover or a seal; the buckling factor is approximate if its mode moves that edge",
+        "the pressure on face {} ends at an edge that is not held, where a real one would act on a cover or a seal; the buckling factor is approximate if its mode moves that edge",
         face + 1
     ))
 }
@@ -230,9 +236,13 @@ fn case_warnings(stage: &Stage, state: &State, column: usize, case: &CaseSummary
         let [moved, thickness] = [moved.value, thickness].map(|length| rounded(length, 3));
         format!("the displacement of {moved} {unit} is larger than the thickness of {thickness} {unit}; the theory is linear, and the real part may behave differently")
     });
+    let is_resolved = case.max_regular_von_mises.error.is_some();
+    let label = if is_resolved { "" } else { ", which is unresolved" };
+    let unresolved = (!is_resolved && case.safety_factor.is_some())
+        .then(|| "the stress is unresolved and may be far higher, so do not act on the safety factor".to_string());
     let singular = case.max_von_mises.reason.as_ref().map(|reason| {
         let (at, regular) = (problem.place(case.max_von_mises.peak.at.into()), rounded(case.max_regular_von_mises.value, 4));
-        format!("the peak at {at} grows without bound as the mesh is refined, because {reason}. The design stress, a little away from it, is {regular}")
+        format!("the peak at {at} grows without bound as the mesh is refined, because {reason}. The design stress, a little away from it, is {regular}{label}")
     });
     let missing = state.imbalance(column);
     let unbalanced = (missing > UNBALANCED).then(|| {
@@ -240,5 +250,5 @@ fn case_warnings(stage: &Stage, state: &State, column: usize, case: &CaseSummary
     });
     let idle =
         (moved.value == 0.0).then(|| "nothing moves: the loads are zero, or act on the supports alone".to_string());
-    [linear, singular, unbalanced, idle].into_iter().flatten()
+    [linear, singular, unresolved, unbalanced, idle].into_iter().flatten()
 }

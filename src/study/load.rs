@@ -76,6 +76,18 @@ pub enum LoadKind {
     },
 }
 
+impl LoadKind {
+    /// Whether it is a force that is given as a function of the point.
+    pub fn varies(&self) -> bool {
+        matches!(
+            self,
+            Self::Area { force: Field::Function(_), .. }
+                | Self::Line { force: Field::Function(_), .. }
+                | Self::Pressure { pressure: Field::Function(_), .. }
+        )
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Load {
     pub kind: LoadKind,

@@ -41,7 +41,8 @@ impl<'a> Grid<'a> {
         self.geometry.document(&[&self.normals], &[&self.faces, &self.levels])
     }
 
-    pub fn case(&self, fields: &Fields, is_poisson: bool) -> Result<Vec<u8>> {
+    /// `is_resolved` says whether the design stress of the case has an error bar.
+    pub fn case(&self, fields: &Fields, is_poisson: bool, is_resolved: bool) -> Result<Vec<u8>> {
         let stress = |name, layer: usize| Array::scalars(name, fields.von_mises.iter().map(|layers| layers[layer]));
         let principal = |name, k: usize| Array::scalars(name, fields.principal.iter().map(|values| values[k]));
         let jobs: &[Job] = if is_poisson {
@@ -63,7 +64,9 @@ impl<'a> Grid<'a> {
                 &|| Array::tensors("moment", &fields.moment),
             ]
         };
-        self.with(&made(jobs), &fields.error)
+        let mut arrays = made(jobs);
+        arrays.push(Array::scalars("peak_resolved", fields.von_mises.iter().map(|_| u32::from(is_resolved))));
+        self.with(&arrays, &fields.error)
     }
 
     pub fn mode(&self, mode: &ModeShape) -> Result<Vec<u8>> {

@@ -95,8 +95,16 @@ impl<'a> Goal<'a> {
         Self::new(stresses, weights, candidates, peak)
     }
 
-    fn new(stresses: &'a Stresses<'a>, weights: Vec<f64>, mut candidates: Vec<Summit>, peak: Summit) -> Self {
+    fn new(stresses: &'a Stresses<'a>, weights: Vec<f64>, mut candidates: Vec<Summit>, mut peak: Summit) -> Self {
         candidates.retain(|candidate| candidate.value >= 0.0);
+        if candidates.is_empty() {
+            // All of it lies inside balls, so the singular stress is the only one to give.
+            let weighted = stresses
+                .survey
+                .iter()
+                .map(|summit| Summit { value: summit.value * weights[summit.element], ..*summit });
+            peak = weighted.max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(peak);
+        }
         let mut pollution = stresses.pollution(peak.point(stresses.stage));
         pollution.iter_mut().for_each(|error| *error *= weights[peak.element]);
         Self { stresses, weights, candidates, pollution, peak, scale: peak.value.max(f64::MIN_POSITIVE) }
@@ -116,7 +124,7 @@ impl<'a> Goal<'a> {
     pub fn leaves_out_a_peak(&self) -> bool {
         let stresses = self.stresses;
         stresses.survey.iter().any(|summit| {
-            summit.value * self.weights[summit.element] > self.peak.value
+            summit.value * self.weights[summit.element] >= self.scale
                 && stresses.singularity(summit.element, summit.point(stresses.stage)).is_some()
         })
     }

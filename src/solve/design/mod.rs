@@ -8,6 +8,7 @@ mod bars;
 mod demands;
 mod goal;
 mod hot_spots;
+mod load_rims;
 mod modal;
 mod outline;
 mod peaks_of_a_case;
@@ -25,7 +26,7 @@ use super::marking::Marks;
 use super::step::State;
 use super::ties::Stage;
 use crate::spline::Vec3;
-use crate::study::Options;
+use crate::study::{Options, Refinement};
 use outline::Outline;
 use raisers::{Cause, Site};
 use rayon::prelude::*;
@@ -47,7 +48,7 @@ pub struct Features {
 }
 
 impl Features {
-    /// Any mesh will do, since only its surfaces are used.
+    /// From the first mesh.
     pub fn new(stage: &Stage) -> Self {
         let (outline, loads) = (Outline::new(stage), &stage.problem.cases.at_points);
         let mut sites = raisers::along_edges(stage, &outline);
@@ -80,6 +81,7 @@ impl Features {
                 }));
             }
         }
+        sites.extend(load_rims::load_rims(stage, first_point + singular_points.len()));
         let short = sites.iter().filter(|site| site.length < 2.0 * singular::clearance(stage, site.location.face));
         let short_sites = short.map(|site| GeomWithData::new(site.location.point.into(), site.length)).collect();
         let places =
@@ -141,31 +143,15 @@ pub struct Review {
 
 pub fn review(stage: &Stage, features: &Features, state: &State, options: &Options) -> Review {
     let mut review = Review { error: None, shortfall: None, demands: Demands::new(stage) };
-    review.close_gaps(stage, state, options.tolerance);
-    review.demands.keep_possible(stage);
-    let Some(tolerance) = options.stress_tolerance else { return review };
-    let mut errors = Vec::new();
-    for column in 0..stage.problem.cases.len() {
-        let stresses = Stresses::new(stage, features, state, column, Some(tolerance));
-        let peaks = CasePeaks::new(&stresses, state);
-        errors.push(peaks.design_stress().error);
-        review.shortfall = review.shortfall.or(peaks.shortfall(tolerance));
-        // A step that is taken anyway also refines for the peaks that have only just met the tolerance.
-        peaks.demand(tolerance, &mut review.demands);
-        if let Some(limit) = state.buckling_limit {
-            let factor = |source: &Source| if let Source::Prestress(factor) = source { Some(*factor) } else { None };
-            let highest = state.sources.iter().filter_map(factor).reduce(f64::max).unwrap_or(limit);
-            let mut wrinkles = Demands::new(stage);
-            modal::demand_for_wrinkles(&stresses, highest, &mut wrinkles);
-            review.add_for_modes(stage, wrinkles);
-        }
+    if options.refinement == Refinement::None {
+        return review;
     }
-    review.error =
-        errors.into_iter().collect::<Option<Vec<f64>>>().and_then(|errors| errors.into_iter().reduce(f64::max));
-    if state.sources.len() > stage.problem.cases.len() {
-        let mut hidden = Demands::new(stage);
-        modal::demand_for_modes(stage, features, state, options.tolerance, &mut hidden);
-        review.add_for_modes(stage, hidden);
+    review.close_gaps(stage, state, options.tolerance);
+    if let Some(tolerance) = options.stress_tolerance {
+        review.settle_peaks(stage, features, state, tolerance);
+    }
+    if options.refinement == Refinement::Adaptive {
+        review.resolve_for_modes(stage, features, state, options.tolerance);
     }
     review.demands.cross_joints(stage, state);
     review.demands.keep_possible(stage);
@@ -191,7 +177,31 @@ impl Review {
         }
     }
 
-    fn add_for_modes(&mut self, stage: &Stage, demands: Demands) {
+    fn settle_peaks(&mut self, stage: &Stage, features: &Features, state: &State, tolerance: f64) {
+        let mut errors = Vec::new();
+        for column in 0..stage.problem.cases.len() {
+            let stresses = Stresses::new(stage, features, state, column, Some(tolerance));
+            let peaks = CasePeaks::new(&stresses, state);
+            errors.push(peaks.design_stress().error);
+            self.shortfall = self.shortfall.take().or_else(|| peaks.shortfall(tolerance));
+            // A step that is taken anyway also refines for the peaks that have only just met the tolerance.
+            peaks.demand(tolerance, &mut self.demands);
+        }
+        let errors: Option<Vec<f64>> = errors.into_iter().collect();
+        self.error = errors.and_then(|errors| errors.into_iter().reduce(f64::max));
+    }
+
+    fn resolve_for_modes(&mut self, stage: &Stage, features: &Features, state: &State, tolerance: f64) {
+        let mut demands = Demands::new(stage);
+        if let Some(limit) = state.buckling_limit {
+            let factor = |source: &Source| if let Source::Prestress(factor) = source { Some(*factor) } else { None };
+            let highest = state.sources.iter().filter_map(factor).reduce(f64::max).unwrap_or(limit);
+            modal::demand_for_wrinkles(&Stresses::new(stage, features, state, 0, None), highest, &mut demands);
+        }
+        if state.sources.len() > stage.problem.cases.len() {
+            modal::demand_for_modes(stage, features, state, tolerance, &mut demands);
+        }
+        demands.keep_possible(stage);
         if let Some(location) = demands.first_point() {
             let (place, face) = (stage.problem.place(location.point), location.face + 1);
             self.shortfall.get_or_insert(format!("a detail at {place} on face {face} is not resolved for the modes"));

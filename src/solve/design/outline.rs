@@ -10,9 +10,12 @@ use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{PointDistance, RTree};
 use rustc_hash::FxHashMap;
+use std::hash::Hash;
 
 /// A ligament meets the edge beyond it at a right angle, to within the angle with this sine.
 const SQUARE_ON: f64 = 0.25;
+/// Faces that meet at more than this angle, 4 degrees, make a fold.
+pub const FOLD: f64 = 0.07;
 /// Chords shorter than this share of their stretch come from knots that are nearly equal.
 const HAIR: f64 = 1e-7;
 
@@ -79,6 +82,9 @@ pub struct Outline {
     pub chords: Vec<Vec<Chord>>,
     /// For each stretch of a border, half the width of the loop that it belongs to.
     pub depths: Vec<f64>,
+    /// For each stretch that is held, loaded or a fold, the length of its whole support, load or fold. Any force through
+    /// it has that much section and no more. For the others it is infinite.
+    pub spans: Vec<f64>,
     /// The chords at which the material ends and is not fixed, each with its direction into the material.
     borders: RTree<GeomWithData<Line<[f64; 3]>, Vec3>>,
 }
@@ -93,7 +99,19 @@ impl Outline {
         // Force that goes into a support need not pass the narrow place beside it.
         let unfixed = chords.iter().zip(&stage.problem.holds).filter(|(_, hold)| hold.axes != [true; 3]);
         let borders = unfixed.flat_map(|(chords, _)| chords).filter(|chord| chord.banks.len() == 1).map(line).collect();
-        Self { borders: RTree::bulk_load(borders), depths: depths(stage, &chords), chords }
+        Self {
+            borders: RTree::bulk_load(borders),
+            depths: depths(stage, &chords),
+            spans: spans(stage, &chords),
+            chords,
+        }
+    }
+
+    /// The width of the material through a point between two borders, or `reach` if that is less.
+    pub fn width_at(&self, point: Vec3, reach: f64) -> f64 {
+        let Some(nearest) = self.borders.nearest_neighbor(point.into()) else { return reach };
+        let distance = nearest.distance_2(&point.into()).sqrt();
+        (distance + self.ligament(point, reach, |way| way.dot(&nearest.data) > 0.5)).min(reach)
     }
 
     /// The width of the narrowest ligament from `point` to a border, in a direction that is `allowed`, or `reach` if
@@ -128,13 +146,15 @@ fn chords(stage: &Stage, stretch: usize) -> Vec<Chord> {
     (0..marks.len() - 1).map(chord).filter(|chord| chord.length() > 0.0).collect()
 }
 
-/// For each stretch, a number that it shares with all that it is connected to by stretches that are `taken`.
-pub fn chains(stage: &Stage, taken: impl Fn(usize) -> bool) -> Vec<usize> {
+/// For each stretch, a number that it shares with all that it is connected to by stretches of the same `kind`.
+pub fn chains<K: Hash + Eq>(stage: &Stage, kind: impl Fn(usize) -> Option<K>) -> Vec<usize> {
     let stretches = &stage.problem.model.stretches;
     let (mut sets, mut first_at) = (Sets::new(stretches.len()), FxHashMap::default());
-    for stretch in (0..stretches.len()).filter(|&stretch| taken(stretch)) {
-        for vertex in stretches[stretch].vertices {
-            sets.join(stretch, *first_at.entry(vertex).or_insert(stretch));
+    for (stretch, vertex) in
+        stretches.iter().enumerate().flat_map(|(k, stretch)| stretch.vertices.map(|vertex| (k, vertex)))
+    {
+        if let Some(kind) = kind(stretch) {
+            sets.join(stretch, *first_at.entry((vertex, kind)).or_insert(stretch));
         }
     }
     let mut numbers = vec![0; stretches.len()];
@@ -149,7 +169,7 @@ pub fn chains(stage: &Stage, taken: impl Fn(usize) -> bool) -> Vec<usize> {
 /// For each stretch of a border, half the width of the loop that it belongs to. No notch in that loop is deeper.
 fn depths(stage: &Stage, chords: &[Vec<Chord>]) -> Vec<f64> {
     let is_border = |stretch: usize| chords[stretch].first().is_some_and(|chord| chord.banks.len() == 1);
-    let loops = chains(stage, is_border);
+    let loops = chains(stage, |stretch| is_border(stretch).then_some(()));
     let points = |stretch: usize| chords[stretch].iter().flat_map(|chord| chord.ends);
     let mut boxes = vec![Bounds::empty(); loops.len()];
     for (stretch, &number) in loops.iter().enumerate() {
@@ -161,6 +181,31 @@ fn depths(stage: &Stage, chords: &[Vec<Chord>]) -> Vec<f64> {
         depths[number] = points(stretch).map(|point| (point - centre).norm()).fold(depths[number], f64::max);
     }
     loops.iter().map(|&number| depths[number]).collect()
+}
+
+fn spans(stage: &Stage, chords: &[Vec<Chord>]) -> Vec<f64> {
+    let (problem, loads) = (stage.problem, edge_loads(stage.problem));
+    let kind = |stretch: usize| {
+        let is_fold = match &chords[stretch].first()?.banks[..] {
+            [_] => false,
+            [first, second] => {
+                first.fold(second) > FOLD || !same_section(problem, [first, second].map(|at| at.location.face))
+            }
+            _ => true,
+        };
+        let hold = problem.holds[stretch];
+        (is_fold || hold.any() || !loads[stretch].is_empty()).then_some((
+            is_fold,
+            hold.axes,
+            hold.rotation,
+            &loads[stretch],
+        ))
+    };
+    let (numbers, mut lengths) = (chains(stage, kind), vec![0.0; chords.len()]);
+    for (stretch, &number) in numbers.iter().enumerate() {
+        lengths[number] += chords[stretch].iter().map(Chord::length).sum::<f64>();
+    }
+    (0..chords.len()).map(|stretch| kind(stretch).map_or(f64::INFINITY, |_| lengths[numbers[stretch]])).collect()
 }
 
 /// The edge loads that act on a stretch, by their numbers, for every stretch.

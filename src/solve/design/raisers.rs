@@ -140,7 +140,7 @@ pub fn along_edges(stage: &Stage, outline: &Outline) -> Vec<Site> {
     let layers: Vec<Vec<Site>> = edges.par_iter().map(Edge::layer_sites).collect();
     let mut all = Vec::new();
     for (kind, sites) in [curves, layers].into_iter().enumerate() {
-        let numbers = chains(stage, |stretch| !sites[stretch].is_empty());
+        let numbers = chains(stage, |stretch| (!sites[stretch].is_empty()).then_some(()));
         let numbered = |site: Site| Site { raiser: kind * edges.len() + numbers[site.raiser], ..site };
         all.extend(sites.into_iter().flatten().map(numbered));
     }

@@ -4,7 +4,7 @@
 //! steps in thickness end there is no simple rule. Such a point is a suspect, and counts as singular only if its stress
 //! has not converged on cells far smaller than its ball.
 
-use super::outline::{EdgePoint, Outline, edge_loads, same_section};
+use super::outline::{EdgePoint, FOLD, Outline, edge_loads, same_section};
 use super::raisers::{Cause, SLIGHT_TURN, Site};
 use crate::brep::Location;
 use crate::solve::corners::{End, vertices};
@@ -70,7 +70,9 @@ pub struct SingularPoint {
     pub exponent: f64,
     /// For each edge that ends here, the direction away from the point and the one into the material.
     edges: Vec<[Vec3; 2]>,
-    /// A stretch that ends here and is a free edge.
+    /// The stretches that end here, but for those that the material runs smoothly across.
+    stretches: Vec<usize>,
+    /// One of them that is a free edge.
     border: Option<usize>,
 }
 
@@ -81,12 +83,21 @@ impl SingularPoint {
 
     fn inside_a_face(stage: &Stage, location: Location, reason: &'static str, when: When) -> Self {
         let radius = clearance(stage, location.face);
-        Self { locations: vec![location], radius, reason, when, exponent: 0.0, edges: Vec::new(), border: None }
+        Self {
+            locations: vec![location],
+            radius,
+            reason,
+            when,
+            exponent: 0.0,
+            edges: Vec::new(),
+            stretches: Vec::new(),
+            border: None,
+        }
     }
 
-    /// Whether it is a corner at which a free edge turns into the material.
-    fn is_notch(&self) -> bool {
-        self.border.is_some() && self.exponent > 0.0 && [RE_ENTRANT, SHARP_CORNER].contains(&self.reason)
+    /// Whether it is a corner of a free edge at which the stress may grow.
+    fn ends_a_section(&self) -> bool {
+        self.border.is_some() && self.exponent > 0.0
     }
 
     /// Whether a direction leads into the material, at 30 degrees or more from every edge that ends here.
@@ -152,7 +163,7 @@ fn degenerate_points(stage: &Stage) -> Vec<SingularPoint> {
 
 /// The radius of each ball, shrunk from its clearance so that it hides nothing else.
 fn radii(stage: &Stage, outline: &Outline, sites: &[Site], points: &[SingularPoint]) -> Vec<f64> {
-    let corners = points.iter().filter(|point| point.when == When::Always || point.is_notch());
+    let corners = points.iter().filter(|point| point.when == When::Always || point.ends_a_section());
     let corners =
         RTree::bulk_load(corners.map(|point| GeomWithData::new(<[f64; 3]>::from(point.point()), point)).collect());
     let tight = sites.iter().filter(|site| !matches!(site.cause, Cause::EdgeLayer { .. } | Cause::Corner { .. }));
@@ -160,14 +171,16 @@ fn radii(stage: &Stage, outline: &Outline, sites: &[Site], points: &[SingularPoi
     let tight = RTree::bulk_load(tight.collect());
     let radius = |own: &SingularPoint| {
         let (point, clearance) = (own.point(), own.radius);
-        let (reach, mut radius) = (clearance / LIGAMENT_SHARE, clearance);
-        if !own.edges.is_empty() {
-            radius = LIGAMENT_SHARE * outline.ligament(point, reach, |way| own.leads_inward(way));
-        }
+        let reach = clearance / LIGAMENT_SHARE;
+        let ligament = match own.edges.is_empty() {
+            true => outline.width_at(point, reach),
+            false => outline.ligament(point, reach, |way| own.leads_inward(way)),
+        };
+        let mut radius = LIGAMENT_SHARE * own.stretches.iter().map(|&k| outline.spans[k]).fold(ligament, f64::min);
         for other in corners.locate_within_distance(point.into(), reach * reach).map(|found| found.data) {
             let distance = (other.point() - point).norm();
-            // Two notches bound a ligament or, as on a faceted hole, are parts of one raiser.
-            if own.is_notch() && other.is_notch() && !std::ptr::eq(own, other) {
+            // Two such corners bound a ligament or, as on a faceted hole, are parts of one raiser.
+            if own.ends_a_section() && other.ends_a_section() && !std::ptr::eq(own, other) {
                 radius = radius.min(LIGAMENT_SHARE * distance);
             } else if distance > SMALLEST_SHARE * clearance {
                 radius = radius.min((NEIGHBOUR_SHARE * distance).max(LEAST_SHARE * clearance));
@@ -233,7 +246,16 @@ impl<'a> Vertex<'a> {
         let radius = locations.iter().map(|at| clearance(self.stage, at.face)).fold(f64::INFINITY, f64::min);
         let edges = felt.iter().map(|arm| [arm.along, arm.at.inward]).collect();
         let border = felt.iter().find(|arm| self.banks(arm) == 1 && !self.hold(arm).any()).map(|arm| arm.stretch);
-        Some(SingularPoint { locations, radius, reason, when, exponent, edges, border })
+        Some(SingularPoint {
+            locations,
+            radius,
+            reason,
+            when,
+            exponent,
+            edges,
+            stretches: felt.iter().map(|arm| arm.stretch).collect(),
+            border,
+        })
     }
 
     fn banks(&self, arm: &Arm) -> usize {
@@ -251,7 +273,7 @@ impl<'a> Vertex<'a> {
         };
         let goes_on = |other: &Arm| {
             same_section(self.stage.problem, [arm.at.location.face, other.at.location.face])
-                && arm.at.fold(&other.at).to_degrees() < MARGIN
+                && arm.at.fold(&other.at) < FOLD
         };
         let is_bare = !self.hold(arm).any() && self.loads[arm.stretch].is_empty();
         self.banks(arm) == 2 && is_bare && self.arms.iter().find(is_opposite).is_some_and(goes_on)

@@ -155,3 +155,43 @@ fn hinged_edges_that_miss_each_other_by_a_hair_make_no_spike() {
     // Navier's twisting moment in the corners of a square plate is 0.0325 q a², and its shear counts sqrt(3) times.
     assert_close(peak.peak.value, 6.0 * 0.0325 * 1e-3 * 1e4 * 3f64.sqrt(), 0.01);
 }
+
+#[test]
+fn a_short_edge_is_not_hidden_by_the_balls_at_its_ends() {
+    // The plate tapers to an end 2 wide and 5 thick, through which 5000 pass, so its mean stress is 500.
+    let taper = path(&[[0.0, 0.0], [100.0, 49.0], [100.0, 51.0], [0.0, 100.0], [0.0, 0.0]]);
+    for (held, loaded) in [(0.0, 100.0), (100.0, 0.0)] {
+        let mut setup = shell(vec![flat_face(100.0, taper.clone()).unwrap()], 0.3);
+        setup.study.sections[0].thickness = 5.0;
+        setup.hold_plane(0, held, "xyzr");
+        setup.load(LoadKind::EdgeForce { edges: setup.on_plane(0, loaded), force: v(5000.0, 0.0, 0.0) });
+        // Whatever the stress across it, von Mises is at least sqrt(3) / 2 of the mean.
+        assert!(solved(&setup, &Options::default()).max_regular_von_mises.value > 433.0);
+    }
+}
+
+#[test]
+fn a_tiny_point_load_does_not_hide_the_neck_that_it_stands_on() {
+    let mut setup = pulled(holed([hole(500.0, 449.0, 50.0), hole(500.0, 551.0, 50.0)]), 5.0);
+    let bare = solved(&setup, &Options::default()).max_regular_von_mises.value;
+    setup.load(LoadKind::Point { point: v(500.0, 500.0, 0.0), force: v(0.0, 0.0, 1e-3) });
+    assert_close(solved(&setup, &Options::default()).max_regular_von_mises.value, bare, 0.02);
+}
+
+#[test]
+fn a_small_patch_of_a_closures_load_is_found() {
+    let peak = |load: LoadKind| {
+        let mut setup = shell(vec![holed([])], 0.3);
+        setup.hold(Place::Edges(setup.outline()), "xyzr");
+        setup.area_load(v(0.0, 0.0, 1e-5));
+        setup.load(load);
+        solved(&setup, &Options::default()).max_regular_von_mises.value
+    };
+    let (centre, force) = (v(437.0, 521.0, 0.0), v(0.0, 0.0, 10.0));
+    let patch = function(move |p| if (p - centre).norm() < 4.0 { force / (16.0 * PI) } else { Vec3::zeros() });
+    assert_close(
+        peak(LoadKind::Area { faces: vec![0], force: patch }),
+        peak(LoadKind::Spot { centre, radius: 4.0, force }),
+        0.03,
+    );
+}

@@ -116,7 +116,16 @@ fn a_hole_wrinkles_in_tension_at_a_load_that_goes_as_the_square_of_the_thickness
         setup.hold_plane(0, 400.0, "z");
         setup.hold(Place::Point(Vec3::zeros()), "y");
         setup.load(LoadKind::Line { edges: setup.on_plane(0, 400.0), force: Field::Constant(v(thickness, 0.0, 0.0)) });
-        analysed(&setup, Analysis::Buckling { case: 0, count: 1 }, &to(0.05)).buckling["load"][0]
+        let options = Options { stress_tolerance: None, ..to(0.05) };
+        analysed(&setup, Analysis::Buckling { case: 0, count: 1 }, &options).buckling["load"][0]
     };
     assert_close(factor(0.1) / factor(0.02), 25.0, 0.01);
+}
+
+#[test]
+fn pressure_does_not_buckle_a_flat_plate() {
+    let mut setup = shell(vec![disc()], 0.3);
+    setup.hold(Place::Edges(setup.outline()), "xyzr");
+    setup.load(LoadKind::Pressure { faces: vec![0], pressure: Field::Constant(0.01) });
+    assert!(analysed(&setup, Analysis::Buckling { case: 0, count: 1 }, &to(0.05)).buckling["load"].is_empty());
 }

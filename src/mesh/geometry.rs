@@ -1,7 +1,7 @@
 //! A face's surface in the spline space of its first mesh. A thin shell locks unless rigid rotations lie in its
 //! space, and they do exactly when the geometry does.
 
-use super::seed::{counted, shape_knots, sized};
+use super::seed::{counted, graded, shape_knots, sized};
 use super::sheaf::{Sheaf, Vec4, projected};
 use crate::error::{Result, refuse};
 use crate::spline::{Bounds, Knots, Surface, Vec3};
@@ -14,6 +14,10 @@ const COLLAPSED: f64 = 1e-5;
 const CELL_ASPECT: f64 = 2.5;
 const STRIP_ASPECT: f64 = 12.0;
 const FEW_SPANS: usize = 6;
+/// A slender tube bends sharply at its ends, so its cells shorten towards them to this aspect.
+const END_ASPECT: f64 = 1.5;
+/// The fewest spans around half a tube.
+const TUBE_SPANS: usize = 4;
 
 /// What the first mesh of a face is made to.
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +63,12 @@ impl Geometry {
                 None => sized(&needed[d].0, &curves[d], longest.clamp(recipe.size / 4.0, recipe.size)),
             }
         });
+        let knots = [0, 1].map(|d| {
+            let (across, [start, end]) = (knots[1 - d].interior().count() + 1, knots[d].domain());
+            let shortest = END_ASPECT * lengths[1 - d][0] / across as f64 / lengths[d][0] * (end - start);
+            let is_tube = recipe.spans.is_none() && across >= TUBE_SPANS && goes_round(&curves[1 - d], lengths[1 - d][0]);
+            if is_tube { graded(&knots[d], shortest) } else { knots[d].clone() }
+        });
         let along_u = Sheaf::of_net(&surface, 0, origin).interpolated(knots[0].clone());
         let mut net = along_u.turned(surface.knots()[1].clone()).interpolated(knots[1].clone()).rows.concat();
         if net.iter().any(|point| !(point.w > 0.0 && point.iter().all(|x| x.is_finite()))) {
@@ -76,6 +86,12 @@ impl Geometry {
         });
         Ok(Self { knots, net, origin, poles, deviation })
     }
+}
+
+/// Whether curves of this length go at least half way round, so that their ends are much nearer than that.
+fn goes_round(curves: &Sheaf, length: f64) -> bool {
+    let [first, last] = curves.knots.domain().map(|t| curves.at(t));
+    first.iter().zip(&last).all(|(first, last)| (projected(first) - projected(last)).norm() < 0.7 * length)
 }
 
 /// The box `used`, widened wherever it would end just beyond a knot: a very thin span conditions the matrix badly,

@@ -11,6 +11,7 @@ const CLUSTER: f64 = 1e-4;
 /// A break in a derivative that moves the surface by less than this share of the allowed deviation is none.
 const UNFELT: f64 = 1e-3;
 const MOST_SPANS: usize = 4096;
+const MOST_HALVINGS: f64 = 6.0;
 
 /// An interior knot and its multiplicity.
 type Break = (f64, usize);
@@ -118,6 +119,21 @@ pub fn sized(knots: &Knots, curves: &Sheaf, size: f64) -> Knots {
             let k = demands.partition_point(|&reached| reached <= demand) - 1;
             breaks.push((at(k as f64 + (demand - demands[k]) / (demands[k + 1] - demands[k])), 1));
         }
+    }
+    knots_from(knots.degree(), knots.domain(), &breaks)
+}
+
+/// Halves the first and the last span again and again, until they are about as long as `shortest` in the parameter.
+pub fn graded(knots: &Knots, shortest: f64) -> Knots {
+    let (lines, mut breaks): (_, Vec<Break>) = (knots.breaks(), knots.interior().collect());
+    let last = lines.len() - 1;
+    for (end, next) in [(lines[0], lines[1]), (lines[last], lines[last - 1])] {
+        let halvings = ((next - end).abs() / shortest).log2().floor().min(MOST_HALVINGS) as i32;
+        breaks.extend((1..=halvings).map(|k| (end + (next - end) * 0.5f64.powi(k), 1)));
+    }
+    // The two ends of a single span share its middle.
+    if last == 1 && !breaks.is_empty() {
+        breaks.remove(0);
     }
     knots_from(knots.degree(), knots.domain(), &breaks)
 }

@@ -21,6 +21,9 @@ const MOST_SPLITS: u8 = 3;
 /// the peak first, which screens most of them out.
 const RAISERS_AT_ONCE: usize = 24;
 const NEXT_IN_LINE: f64 = 0.6;
+/// The bound of a corner or an edge rises as its neighbours are refined, so it is resolved from this share of the peak
+/// on. Waiting until it is open would cost a step.
+const NEARLY_OPEN: f64 = 0.7;
 
 pub struct Goal<'a> {
     stresses: &'a Stresses<'a>,
@@ -206,7 +209,11 @@ impl<'a> Goal<'a> {
 
     fn demand_raisers(&self, demands: &mut Demands) {
         let bound = |coarse: &CoarseSite| coarse.bound * self.weights[coarse.element];
-        let mut open: Vec<&CoarseSite> = self.open_sites().collect();
+        let could_lead = |coarse: &&CoarseSite| match coarse.site.cause {
+            Cause::Notch { .. } => bound(coarse) > self.scale,
+            _ => bound(coarse) > NEARLY_OPEN * self.scale,
+        };
+        let mut open: Vec<&CoarseSite> = self.stresses.coarse_sites.iter().filter(could_lead).collect();
         open.sort_by(|a, b| bound(b).total_cmp(&bound(a)));
         let (mut taken, mut least) = (FxHashSet::default(), 0.0);
         for coarse in open {

@@ -66,7 +66,8 @@ impl Geometry {
         let knots = [0, 1].map(|d| {
             let (across, [start, end]) = (knots[1 - d].interior().count() + 1, knots[d].domain());
             let shortest = END_ASPECT * lengths[1 - d][0] / across as f64 / lengths[d][0] * (end - start);
-            let is_tube = recipe.spans.is_none() && across >= TUBE_SPANS && goes_round(&curves[1 - d], lengths[1 - d][0]);
+            let is_tube =
+                recipe.spans.is_none() && across >= TUBE_SPANS && goes_round(&curves[1 - d], lengths[1 - d][0]);
             if is_tube { graded(&knots[d], shortest) } else { knots[d].clone() }
         });
         let along_u = Sheaf::of_net(&surface, 0, origin).interpolated(knots[0].clone());

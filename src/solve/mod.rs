@@ -38,6 +38,7 @@ mod system;
 mod tests;
 mod ties;
 mod truth;
+mod warnings;
 
 use crate::brep::Model;
 use crate::error::{Result, refuse};

@@ -1,6 +1,6 @@
 //! The balls that one load case leaves out around its singular points.
 
-use super::singular::{SingularPoint, When};
+use super::singular::{JUDGED_AT, SingularPoint, When};
 use crate::solve::step::State;
 use crate::solve::ties::Stage;
 use crate::spline::Vec3;
@@ -9,8 +9,6 @@ use rstar::primitives::GeomWithData;
 
 /// A point support with less than this share of the load only holds a rigid motion.
 const IDLE: f64 = 1e-3;
-/// A suspect is judged once its cells are this share of its ball's radius.
-pub const JUDGED_AT: f64 = 1.0 / 12.0;
 
 pub struct Balls<'a> {
     tree: RTree<GeomWithData<[f64; 3], &'a SingularPoint>>,

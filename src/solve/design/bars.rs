@@ -1,6 +1,6 @@
 //! The error of the stress in each element, from the estimate of its error in energy.
 
-use super::Features;
+use super::features::Features;
 use crate::solve::noise::is_crease;
 use crate::solve::peaks::Summit;
 use crate::solve::step::State;

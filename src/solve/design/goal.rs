@@ -3,10 +3,9 @@
 //! Every element has a stress and an error, and every unresolved raiser a bound. The peak is converged once none of
 //! them can exceed it by more than the tolerance.
 
-use super::Demands;
-use super::balls::JUDGED_AT;
+use super::demands::Demands;
 use super::raisers::Cause;
-use super::singular::When;
+use super::singular::{JUDGED_AT, When};
 use super::stresses::{CoarseSite, Stresses};
 use crate::solve::field::Gauge;
 use crate::solve::peaks::{Search, Summit};

@@ -1,8 +1,9 @@
 //! The raisers that matter to vibration and buckling modes.
 
+use super::demands::Demands;
+use super::features::Features;
 use super::raisers::{Cause, Site};
 use super::stresses::Stresses;
-use super::{Demands, Features};
 use crate::solve::step::State;
 use crate::solve::ties::Stage;
 use rayon::prelude::*;

@@ -1,6 +1,6 @@
 //! The peaks of one load case that must be known to the tolerance, and how they are reported.
 
-use super::Demands;
+use super::demands::Demands;
 use super::goal::Goal;
 use super::hot_spots::{changes, hot_spots};
 use super::singular::When;

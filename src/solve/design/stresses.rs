@@ -1,8 +1,8 @@
 //! One load case's stresses on one mesh, with their errors and singular points.
 
-use super::Features;
 use super::balls::Balls;
 use super::bars::{Bars, bars};
+use super::features::Features;
 use super::raisers::{Nominal, Site, of_force};
 use super::singular::When;
 use crate::solve::field::{Gauge, Solutions};

@@ -2,7 +2,7 @@
 
 use super::demands::Demands;
 use super::features::Features;
-use super::raisers::{Cause, Site};
+use super::raisers::{Cause, Nominal, Site};
 use super::stresses::Stresses;
 use crate::solve::step::State;
 use crate::solve::ties::Stage;
@@ -11,6 +11,8 @@ use rayon::prelude::*;
 /// The rim of a hole of radius a wrinkles at a stress of no less than this times E (t / a)². A long strip of width a
 /// with one free edge has 0.38 (Timoshenko and Gere, section 9.4).
 const WRINKLING: f64 = 0.3;
+/// The compressed zone beside a hole in tension is half its radius deep, so a wrinkle needs cells of this share of it.
+const WRINKLE_CELLS: f64 = 0.25;
 
 /// Resolves the raisers that hide most of a mode's energy, until the rest could not shift its eigenvalue by more than
 /// half the tolerance.
@@ -45,12 +47,15 @@ pub fn demand_for_modes(stage: &Stage, features: &Features, state: &State, toler
 /// Resolves the holes and notches whose rims could wrinkle below this load factor, even in a sheet under tension.
 pub fn demand_for_wrinkles(stresses: &Stresses, factor: f64, demands: &mut Demands) {
     let stage = stresses.stage;
-    for coarse in &stresses.coarse_sites {
-        let Cause::Notch { depth, .. } = coarse.site.cause else { continue };
-        let sheet = stage.problem.sections.sheet(coarse.site.location.face);
-        let depth = depth.min(stage.piece(coarse.element).size());
-        if factor * coarse.bound > WRINKLING * sheet.substance.young * (sheet.thickness / depth).powi(2) {
-            demands.resolve_site(&coarse.site, stage, 1.0);
+    for site in &stresses.features.sites {
+        let Cause::Notch { depth, .. } = site.cause else { continue };
+        let element = stage.element_at(site.location.face, site.location.uv);
+        let (sheet, cell) = (stage.problem.sections.sheet(site.location.face), stage.piece(element).size());
+        let highest = stresses.survey[element].value + stresses.errors[element];
+        let bound = site.bound(cell, sheet.thickness, Nominal { highest, membrane: highest });
+        let depth = depth.min(cell.max(site.length));
+        if factor * bound > WRINKLING * sheet.substance.young * (sheet.thickness / depth).powi(2) {
+            demands.resolve_site(site, stage, WRINKLE_CELLS);
         }
     }
 }

@@ -6,7 +6,7 @@ use super::marking::{Frozen, mark};
 use super::memory::shortage;
 use super::problem::Problem;
 use super::step::{Halt, State, Stepper};
-use super::stop::{breakdown, divergence, ended, stall};
+use super::stop::{breakdown, divergence, ended, is_hopeless, stall};
 use super::system::Cache;
 use super::ties::Stage;
 use super::{Monitor, timed};
@@ -209,6 +209,9 @@ impl Loop<'_> {
             return Err(ended(outcome.states.last(), StopReason::RoundOff, cause));
         }
         let frozen = Frozen::new(&stage, state, options.tolerance);
+        if is_hopeless(&outcome.states) {
+            return Err(ended(Some(state), StopReason::SmallestCells, stall(&stage, state, &frozen)));
+        }
         let mut marks = mark(&stage, &outcome.states, &frozen.elements, options.tolerance, options);
         if marks.is_empty() && (review.shortfall.is_none() || review.demands.is_empty()) {
             let cause = match review.shortfall.filter(|_| accurate) {

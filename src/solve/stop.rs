@@ -21,7 +21,9 @@ pub fn ended(last: Option<&State>, reason: StopReason, cause: String) -> Halt {
 }
 
 fn degeneracy(stage: &Stage, state: &State) -> Option<String> {
-    stage.degeneracy(|element| state.share(element) - BLAMED * state.worst_error().powi(2))
+    // Along a collapsed side the error is spread over many cells, so each need only be among the worst.
+    let least = (BLAMED * state.worst_error().powi(2)).min(0.5 * state.share(worst_element(state)));
+    stage.degeneracy(|element| state.share(element) - least)
 }
 
 fn worst_element(state: &State) -> usize {
@@ -54,6 +56,15 @@ pub fn stall(stage: &Stage, state: &State, frozen: &Frozen) -> String {
             piece.face() + 1
         ),
     }
+}
+
+/// Whether the noise of the geometry alone has made the last two steps worthless, so that refining the rest is futile.
+pub fn is_hopeless(states: &[State]) -> bool {
+    let is_swamped = |state: &State| {
+        let noisy = (0..state.noisy.len()).filter(|&element| state.noisy[element]);
+        noisy.map(|element| state.share(element)).sum::<f64>() >= WORTHLESS && state.worst_error() >= WORTHLESS
+    };
+    matches!(states, [.., before, last] if is_swamped(before) && is_swamped(last))
 }
 
 /// The error counts as growing if it rose by the first factor in each of two steps, or by the second in one.

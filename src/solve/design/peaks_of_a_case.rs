@@ -27,6 +27,8 @@ pub struct CasePeaks<'a> {
     watches: Vec<(&'a str, Goal<'a>)>,
     /// The case moves the part rigidly or not at all, so that its stress is round-off.
     is_unstrained: bool,
+    /// The stresses were refined for, and the solution as a whole is near enough to the truth to be estimated.
+    has_bars: bool,
 }
 
 impl<'a> CasePeaks<'a> {
@@ -43,6 +45,7 @@ impl<'a> CasePeaks<'a> {
             usage: differ.then(|| Goal::on_faces(stresses, |face| strength(face).map_or(0.0, f64::recip))),
             watches: watches.collect(),
             design,
+            has_bars: stresses.is_sought && state.error(stresses.column) < 1.0,
             is_unstrained: !state.is_strained(stresses.column),
         }
     }
@@ -82,7 +85,7 @@ impl<'a> CasePeaks<'a> {
     /// An error as a fraction of its stress, if that is small enough to be believed.
     pub fn bar(&self, value: f64, error: Option<f64>) -> Option<f64> {
         let bar = if self.is_unstrained { 0.0 } else { error? / value };
-        (self.stresses.is_sought && (0.0..=WIDEST_BAR).contains(&bar)).then_some(bar)
+        (self.has_bars && (0.0..=WIDEST_BAR).contains(&bar)).then_some(bar)
     }
 
     fn described(&self, goal: &Goal) -> DesignStress {

@@ -24,7 +24,9 @@ pub fn first_mesh(problem: &Problem, options: &Options, modes: usize) -> Result<
     if let Some(spans) = options.spans {
         check_given_spans(problem, spans, options.degree)?;
     }
-    let mut spans_across = FIRST_SPANS.max(2.0 * (modes as f64).sqrt());
+    // Splitting keeps a cell's shape, so a long row of welds must not start in a few slender cells.
+let details = modes.max(problem.study.connections.fasteners.len());
+let mut spans_across = FIRST_SPANS.max(2.0 * (details as f64).sqrt());
     loop {
         let of_face =
             |face| problem.sections.has(face).then(|| mesh_options(&problem.sections, face, options, spans_across));

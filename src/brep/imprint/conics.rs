@@ -48,11 +48,11 @@ pub fn fitted_contour(contours: &Contours, points: &[ContourPoint], accuracy: f6
 /// The mesh divides its face at these points anyway. Arcs that end anywhere else would add tiles, and a row of spot welds
 /// would then cut each other's tiles into slivers.
 fn with_extremes(contours: &Contours, points: &[ContourPoint]) -> (Vec<ContourPoint>, Vec<usize>) {
-    let size = contours.surface.domain().size();
+    
     let mut marked = vec![(points[0], false)];
     for pair in points.windows(2) {
         let between = |fraction: f64| contours.settled(pair[0].uv.lerp(&pair[1].uv, fraction));
-        let [from, to] = [0, 1].map(|k| pair[k].velocity.component_div(&size).normalize());
+        let [from, to] = [0, 1].map(|k| pair[k].velocity.component_mul(&pair[0].scale).normalize());
         let turns = (0..2).find(|&d| (from[d] < 0.0) != (to[d] < 0.0) && (from[d] - to[d]).abs() > LEAST_TURN);
         let extreme = turns.and_then(|d| {
             between(last_where(0.0, 1.0, |fraction| {

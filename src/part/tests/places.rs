@@ -142,3 +142,17 @@ fn a_disc_keeps_its_area_where_its_tangents_lie_on_the_grid() {
         assert_close(area_of(&part, &disc), PI * (radius * radius - height * height), 1e-5);
     }
 }
+
+#[test]
+fn a_round_rim_is_four_arcs_however_slender_its_face() {
+    let part = shell(vec![sheet([0.0, 1e4], 20.0, 0.0)], 0.0);
+    for k in 0..40 {
+        let seat = part.faces().within([20.0 + 243.7 * f64::from(k), 0.0, 0.0], 3.0).unwrap().0.portion();
+        let mut imprint = crate::brep::Imprint::new(&part.model);
+        imprint.add_area(&seat, &|_| true).unwrap();
+        let [(rim, _)] = imprint.edges_of(&seat)[..] else { panic!("rim {k} is not one edge") };
+        let curve = &imprint.model.curves()[rim];
+        assert_eq!(curve.pcurve().pieces().len(), 4, "rim {k}");
+        assert_close(curve.exact_length(), 6.0 * PI, 1e-6);
+    }
+}

@@ -66,6 +66,6 @@ mod study;
 pub use cli::command_line;
 pub use error::{Error, Result};
 pub use part::{
-    CaseResults, Connector, Edges, EnvelopeResults, Faces, LoadCase, Material, MidSurfaceOptions, OpenOptions, Part,
-    Place, Resultant, Results, SolveOptions, Spread,
+    CaseResults, Connector, Edges, EnvelopeResults, FaceIs, Faces, FailureIndex, LoadCase, Material, MidSurfaceOptions,
+    OpenOptions, Part, Place, Ply, Resultant, Results, SolveOptions, Spread,
 };

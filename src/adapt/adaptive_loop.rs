@@ -37,7 +37,11 @@ impl<'a> AdaptiveLoop<'a> {
         let discretisation = Discretisation { problem: self.problem, mesh: &mesh, space: &space };
         let features = timed(&mut seconds.results, || StressFeatures::new(&discretisation));
         let fitted = fitted_surface_warning(self.problem, &mesh, self.options.tolerance);
-        let warnings = fitted.into_iter().chain(meshed_area_warning(self.problem, &mesh)).collect();
+        let warnings = fitted
+            .into_iter()
+            .chain(meshed_area_warning(self.problem, &mesh))
+            .chain(features.warnings.clone())
+            .collect();
         let mut outcome = LoopOutcome {
             mesh,
             features,
@@ -49,6 +53,7 @@ impl<'a> AdaptiveLoop<'a> {
             seconds,
         };
         if let Err(halt) = self.iterate(space, &mut outcome, started) {
+            self.problem.sections.check()?;
             outcome.stop = Some(explain_halt(halt, self.problem, &outcome, self.options.tolerance)?);
         }
         Ok(outcome)
@@ -61,6 +66,7 @@ impl<'a> AdaptiveLoop<'a> {
             let solution = self.solve(&outcome.mesh, space, &mut cache, &mut outcome.seconds)?;
             outcome.bodies = cache.bodies().to_vec();
             let (step, review) = self.estimate(solution, &outcome.mesh, &outcome.features, &mut outcome.seconds)?;
+            self.problem.sections.check()?;
             self.record(step, &review, outcome, &mut clock);
             if self.is_finished(outcome.last_step(), &review) {
                 return Ok(());

@@ -25,8 +25,8 @@ pub fn first_mesh(problem: &Problem, options: &Options, modes: usize) -> Result<
         check_given_spans(problem, spans, options.degree)?;
     }
     // Splitting keeps a cell's shape, so a long row of welds must not start in a few slender cells.
-let details = modes.max(problem.study.connections.fasteners.len());
-let mut spans_across = FIRST_SPANS.max(2.0 * (details as f64).sqrt());
+    let details = modes.max(problem.study.connections.fasteners.len());
+    let mut spans_across = FIRST_SPANS.max(2.0 * (details as f64).sqrt());
     loop {
         let of_face =
             |face| problem.sections.has(face).then(|| mesh_options(&problem.sections, face, options, spans_across));
@@ -60,7 +60,7 @@ fn check_given_spans(problem: &Problem, [u, v]: [usize; 2], degree: usize) -> Re
 fn mesh_options(sections: &Sections, face: FaceId, options: &Options, spans_across: f64) -> MeshOptions {
     let part_size = sections.part_size();
     let by_thickness =
-        if sections.is_shell() { DEVIATION_BY_THICKNESS * sections[face].thickness } else { f64::INFINITY };
+        if sections.is_shell() { DEVIATION_BY_THICKNESS * sections[face].thickness_range[0] } else { f64::INFINITY };
     MeshOptions {
         degree: options.degree,
         size: part_size / spans_across,
@@ -75,7 +75,7 @@ fn mesh_options(sections: &Sections, face: FaceId, options: &Options, spans_acro
 pub fn fitted_surface_warning(problem: &Problem, mesh: &Mesh, tolerance: f64) -> Option<String> {
     let sections = &problem.sections;
     let relative = |&(face, deviation): &(FaceId, f64)| {
-        deviation / if sections.is_shell() { sections[face].thickness } else { 0.01 * sections.part_size() }
+        deviation / if sections.is_shell() { sections[face].thickness_range[0] } else { 0.01 * sections.part_size() }
     };
     let deviations = mesh.grids().map(|(face, grid)| (face, grid.surface.deviation));
     let worst = deviations.max_by(|a, b| relative(a).total_cmp(&relative(b)))?;

@@ -40,7 +40,7 @@ pub fn solve(
     Ok(result)
 }
 
-/// Answers a request on a problem , and keeps so many of the last steps.
+/// Answers a request on a problem, and keeps so many of the last steps.
 pub fn solve_problem(
     problem: &Problem,
 
@@ -57,6 +57,7 @@ pub fn solve_problem(
         let mut seconds = 0.0;
         let mut summary = timed(&mut seconds, || summarise(problem, request, options, &outcome));
         summary.seconds.results += seconds;
+        problem.sections.check()?;
         Ok(AnalysisResult {
             case_names: summary.cases.keys().cloned().collect(),
             summary,
@@ -78,7 +79,13 @@ impl AnalysisResult {
     }
 
     /// Samples the fields, with at most about `max_points` points where the mesh has no more cells than that.
-    pub fn picture(&self, max_points: usize) -> Picture {
-        picture(&self.sections, &self.mesh, &self.steps[self.steps.len() - 1], &self.case_names, max_points)
+    pub fn picture(&self, max_points: usize) -> Result<Picture> {
+        let picture =
+            picture(&self.sections, &self.mesh, &self.steps[self.steps.len() - 1], &self.case_names, max_points);
+        self.sections.check().map(|()| picture)
+    }
+
+    pub fn sections(&self) -> &Sections {
+        &self.sections
     }
 }

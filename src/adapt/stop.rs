@@ -144,7 +144,7 @@ pub fn stop_if_diverging(problem: &Problem, outcome: &mut LoopOutcome, tolerance
     let then = Discretisation { space: &outcome.steps[errors.len() - 1 - spoilt].space, ..now };
     let worst = now.fragment(worst_element(last));
     // A raiser that comes into view makes the error grow too, and further refinement cures that.
-    if worst.size() >= clearance(&problem.sections, worst.face())
+    if worst.size() >= clearance(&problem.sections, worst.face(), worst.centre())
         || outcome.features.hides_a_raiser(&then, then.element_of(worst.id))
     {
         return Ok(());

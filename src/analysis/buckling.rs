@@ -88,9 +88,10 @@ impl Analysis for Buckling {
         let strains = MeanStrains::new(&discretisation.displacements(&prestress));
         let limit = UTMOST_STRAIN / strains.at_surface;
         let mut columns = Columns { buckling_limit: Some(limit), ..Columns::of_load_cases(prestress) };
-        // Pressure alone can buckle a pipe that it stretches everywhere.
+        // Pressure or spin alone can buckle a pipe that it stretches everywhere.
         let can_buckle = strains.compressive > LEAST_COMPRESSION * strains.at_surface
-            || discretisation.problem.cases.pressed_faces().next().is_some();
+            || discretisation.problem.cases.pressed_faces().next().is_some()
+            || discretisation.problem.cases.body_forces[0].gradient.amax() > 0.0;
         if !(limit.is_finite() && can_buckle) {
             return Ok(columns);
         }
@@ -139,7 +140,7 @@ fn factor_just_below<'a>(mut above: f64, factor_if_stable: impl Fn(f64) -> Optio
 struct MeanStrains {
     /// The larger compressive membrane stress.
     compressive: f64,
-    /// The larger von Mises stress of the top and the bottom.
+    /// The larger von Mises stress of the top and the bottom, or the strain of the heat if that is more.
     at_surface: f64,
 }
 
@@ -150,12 +151,18 @@ impl MeanStrains {
             let fragment = displacements.fragment(element);
             let coefficients = displacements.on_element(element, 0);
             let section = &displacements.sections[fragment.face()];
+            let heating = section.heating(&fragment);
             let squares_at = |point: &QuadraturePoint| {
                 let values = PointValues::new(&fragment, point.uv);
-                let stress = section.weak_form.stress(&values, &values.field(&coefficients), 0);
+                let temperature = heating.at(values.position(), 0);
+                let stress = section.weak_form.stress(&values, &values.field(&coefficients), temperature);
                 let compressive = principal_values(&-stress.membrane)[0].max(0.0) / stress.thickness;
-                let stresses = Vec2::new(compressive, stress.von_mises[0].max(stress.von_mises[2]));
-                (stresses / section.material.young).map(|strain| strain * strain) * (values.surface.area * point.weight)
+                let free = section.weak_form.law.nominal.expansion * temperature;
+                let of_heat =
+                    free.fixed_rows::<3>(0).amax() + free.fixed_rows::<3>(3).amax() * section.nominal.thickness / 2.0;
+                let strains = Vec2::new(compressive, stress.von_mises[0].max(stress.von_mises[2])) / section.modulus();
+                Vec2::new(strains.x, strains.y.max(of_heat)).map(|strain| strain * strain)
+                    * (values.surface.area * point.weight)
             };
             fragment.rule(2).iter().map(squares_at).filter(|squares| squares.sum().is_finite()).sum::<Vec2>()
         };

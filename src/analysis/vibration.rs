@@ -26,7 +26,7 @@ impl Vibration {
     fn shift(problem: &Problem) -> f64 {
         let length = problem.model.bounds.diagonal();
         let stiffness_by_mass = |(_, section): (_, &FaceSection)| {
-            section.rigidity.edge_stiffness(length, 1.0) / (length * section.mass_per_area())
+            section.nominal.rigidity.edge_stiffness(length, 1.0) / (length * section.mass.at(1.0))
         };
         FREE_PART_SHIFT * problem.sections.iter().map(stiffness_by_mass).fold(f64::INFINITY, f64::min)
     }

@@ -67,6 +67,8 @@ pub struct Figures {
     /// Of a mid-surface.
     pub thickness: Option<f64>,
     pub volume_error: Option<f64>,
+    /// The highest index of Tsai and Wu in any laminate.
+    pub max_failure: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -109,6 +111,7 @@ impl Outcome {
             stop_reason: summary.stop_reason.map(|reason| reason.name().into()),
             thickness: summary.mid_surface.as_ref().and_then(|check| check.thickness()),
             volume_error: summary.mid_surface.as_ref().map(|check| check.volume_error),
+            max_failure: envelope.and_then(|all| all.max_failure.as_ref()).map(|peak| peak.worst.index.value),
         };
         let status = match summary.status {
             results::Status::Converged => TaskStatus::Converged,

@@ -24,4 +24,4 @@ pub use rings::{Ring, RoundHole};
 pub use select::{Kind, Selection};
 pub use sew::{Bridge, Joining, LOOSE_BODIES, cut_up, is_tangled, loose_bodies_warning};
 pub use symbol_points::SymbolPoint;
-pub use walls::{Contact, Foot, Inertia, MidSurfaceCheck, RigidMass, SolidSummary, Wall};
+pub use walls::{Contact, Draft, Foot, Inertia, MidSurfaceCheck, RigidMass, SolidSummary, Wall};

@@ -7,7 +7,9 @@ use serde::Serialize;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Wall {
+    /// The mean, if it has a draft.
     pub thickness: f64,
+    pub draft: Option<Draft>,
     /// The volume per area of the material nearby that no wall accounts for. It has mass but no stiffness. It is
     /// negative where walls overlap.
     pub ballast: f64,
@@ -15,6 +17,28 @@ pub struct Wall {
     pub is_carrier_on_top: bool,
     /// Whether it is the wall around a narrow bore.
     pub is_boss: bool,
+}
+
+/// A thickness that changes evenly along a wall, as that of a moulded rib does.
+#[derive(Clone, Copy, Debug)]
+pub struct Draft {
+    pub centre: Vec3,
+    pub at_centre: f64,
+    pub gradient: Vec3,
+    /// The least and the greatest thickness.
+    pub range: [f64; 2],
+}
+
+impl Draft {
+    pub fn thickness_at(&self, point: Vec3) -> f64 {
+        (self.at_centre + self.gradient.dot(&(point - self.centre))).clamp(self.range[0], self.range[1])
+    }
+}
+
+impl Wall {
+    pub fn thickness_range(&self) -> [f64; 2] {
+        self.draft.map_or([self.thickness; 2], |draft| draft.range)
+    }
 }
 
 /// A closed solid of a model, as `inspect` and the summary give it. Faces are ids, which start at 1.

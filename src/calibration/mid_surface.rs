@@ -11,6 +11,8 @@ pub const THICKNESS_STEP: f64 = 1.12;
 pub const WIDEST_TAPER: f64 = 1.8;
 /// Thicknesses of one solid that agree to this share are made equal, so that their mid-surfaces meet.
 pub const SAME_THICKNESS: f64 = 0.02;
+/// A wall has a draft if a linear thickness fits all its depths to this share. Its bending stress is then right to 2%.
+pub const DRAFT_FIT: f64 = 0.01;
 /// A face is the side of a wall if at least this share of it has an opposed side at one thickness.
 pub const LEAST_PAIRED: f64 = 0.3;
 /// A face cannot carry a wall if more than this share of it lies over a thinner one.
@@ -45,7 +47,8 @@ pub const MOST_DETACHED: f64 = 0.03;
 pub const LEAST_INNER_RADIUS: f64 = 0.1;
 /// A smaller error in any of those figures gives no warning.
 pub const NOTEWORTHY_ERROR: f64 = 0.03;
-/// A wall whose depth varies by more than this factor is warned of. Its bending stress is then off by a tenth.
+/// A wall whose depth varies by more than this factor, and not as a draft, is warned of.
+/// Its bending stress is then off by a tenth.
 pub const NOTEWORTHY_TAPER: f64 = 1.1;
 /// A load is warned of if its walls have this many times the area of the sides that selected them.
 pub const NOTEWORTHY_OVERREACH: f64 = 1.1;

@@ -25,6 +25,7 @@ mod first_mesh;
 mod mid_surface;
 mod nitsche;
 mod refinement;
+mod sections;
 mod sewing;
 
 pub use connections::*;
@@ -36,4 +37,5 @@ pub use first_mesh::*;
 pub use mid_surface::*;
 pub use nitsche::*;
 pub use refinement::*;
+pub use sections::*;
 pub use sewing::*;

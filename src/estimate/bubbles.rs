@@ -174,9 +174,10 @@ impl<'a> Bubbles<'a> {
                     }
                 }
                 ColumnKind::Vibration { eigenvalue, .. } => {
-                    let inertia = inertia.get_or_insert_with(|| integrals.projections(coefficients.of(element)));
-                    let factor = eigenvalue.value * problem.mass_per_area(&fragment);
-                    add_multiple(residual, factor, inertia.col_as_slice(column));
+                    let inertia = inertia.get_or_insert_with(|| {
+                        integrals.projections(coefficients.of(element), problem.mass_on(&fragment))
+                    });
+                    add_multiple(residual, eigenvalue.value, inertia.col_as_slice(column));
                 }
                 ColumnKind::Buckling { eigenvalue } => {
                     for point in rule {
@@ -226,7 +227,7 @@ impl<'a> Bubbles<'a> {
         let at = PointValues::<6>::new(fragment, fragment.bounds().centre()).surface;
         let [u, v] = fragment.extent_vectors();
         let rise = [(u, u), (u, v), (v, v)].map(|(a, b)| at.dn(a).dot(&b).abs()).into_iter().fold(0.0, f64::max);
-        (1.0 + rise / sections[fragment.face()].thickness).sqrt()
+        (1.0 + rise / sections.on(fragment).thickness).sqrt()
     }
 }
 

@@ -53,7 +53,7 @@ fn facet_errors(
         return PairByColumn::new();
     }
     let length = area * gradient * (facet.interval[1] - facet.interval[0]);
-    let stiffness = discretisation.section(facet.neighbours[1]).rigidity.bending * length / 2.0 * FACET_MARGIN;
+    let stiffness = middle.bending(discretisation) * length / 2.0 * FACET_MARGIN;
     let depth =
         |fragment: Fragment| fragment.parametric_area() / fragment.bounds().size()[1 - facet.direction] / gradient;
     let depths = middle.fragments.map(depth);
@@ -113,6 +113,17 @@ impl<'a> FacetMiddle<'a> {
         let [below, above] = facet.neighbours;
         let fragments = [discretisation.fragment(below), discretisation.fragment(above)];
         Self { elements: facet.neighbours, fragments, direction: facet.direction, uv }
+    }
+
+    /// The stiffness against bending across the facet.
+    fn bending(&self, discretisation: &Discretisation) -> f64 {
+        let section = discretisation.section(self.elements[1]);
+        if section.weak_form.law.is_uniform() {
+            return section.nominal.rigidity.bending;
+        }
+        let at = PointValues::<3>::new(&self.fragments[1], self.uv);
+        let across = at.surface.dual[self.direction].normalize();
+        section.bending_along(at.position(), [across, at.surface.normal.cross(&across)])
     }
 
     /// The order of the highest derivative that is continuous across the facet.

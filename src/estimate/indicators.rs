@@ -4,12 +4,13 @@ use super::bubbles::{BubbleIndicators, bubble_indicators};
 use super::facet_jumps::add_facet_jumps;
 use super::point_forces::point_forces;
 use crate::analysis::MeshSolution;
-use crate::calibration::{MOST_NOISE_SET_ASIDE, SPRING_ENERGY_SHARE};
+use crate::calibration::{MOST_NOISE_SET_ASIDE, RESTRAINED_FLOOR, SPRING_ENERGY_SHARE};
 use crate::error::Result;
 use crate::fem::SpringRole;
 use crate::util::{ByElement, ElementId};
 
 /// Energy below this fraction of what the matrix's diagonal alone would give is round-off, as in a rigid displacement.
+/// So is that fraction of F² / E t for loads of the size F, as where they all act on a clamped area.
 const NO_ENERGY: f64 = 1e-18;
 
 pub struct Estimate {
@@ -21,6 +22,8 @@ pub struct Estimate {
     pub energies: Vec<f64>,
     /// For each column, the squared norm that errors are measured against. It is infinite for a rigid mode.
     pub squared_norms: Vec<f64>,
+    /// For each column, the strain that is too small to matter beside that of its heat. It is zero without heat.
+    pub least_strains: Vec<f64>,
     /// Whether each element has come down to the noise of the geometry.
     pub noisy: ByElement<bool>,
     /// The largest relative error in the noisy elements that `squared_errors` leave out.
@@ -48,13 +51,20 @@ impl Estimate {
         }
 
         let energies: Vec<f64> = element_energies.iter().map(|of_elements| of_elements.iter().sum()).collect();
+        let totals = |column: usize| solution.load_totals.get(column).copied().unwrap_or_default();
+        let sections = discretisation.sections();
+        let stiffest = sections.iter().map(|(_, section)| section.nominal.rigidity.stretching).fold(0.0, f64::max);
+        let least_strain =
+            |column: usize| RESTRAINED_FLOOR * (totals(column).restrained_energy / (stiffest * sections.area)).sqrt();
+        let least_strains = (0..energies.len()).map(least_strain).collect();
         let norm = |column: usize| {
             if solution.columns.kinds[column].is_rigid_mode() {
                 f64::INFINITY
             } else {
                 energies[column]
                     + SPRING_ENERGY_SHARE * elastic_springs(solution, column)
-                    + NO_ENERGY * solution.diagonal_energies[column]
+                    + RESTRAINED_FLOOR.powi(2) * totals(column).restrained_energy
+                    + NO_ENERGY * (solution.diagonal_energies[column] + totals(column).magnitude.powi(2) / stiffest)
                     + f64::MIN_POSITIVE
             }
         };
@@ -62,7 +72,8 @@ impl Estimate {
         let noisy = discretisation
             .space
             .map_elements(|element| discretisation.problem.is_noise(&discretisation.fragment(element)));
-        let mut estimate = Self { squared_errors, element_energies, energies, squared_norms, noisy, noise_error: 0.0 };
+        let mut estimate =
+            Self { squared_errors, element_energies, energies, squared_norms, least_strains, noisy, noise_error: 0.0 };
         estimate.set_noise_aside(MOST_NOISE_SET_ASIDE * tolerance);
         Ok(Some(estimate))
     }
@@ -105,9 +116,10 @@ impl Estimate {
             .sum()
     }
 
-    /// Whether a column has more strain than the round-off of a rigid motion.
+    /// Whether a column has more strain than the round-off of a rigid motion. A heated one always counts as strained,
+    /// since a small clamp stresses it highly with next to no energy.
     pub fn is_strained(&self, column: usize) -> bool {
-        self.energies[column] > 1e-3 * self.squared_norms[column]
+        self.least_strains[column] > 0.0 || self.energies[column] > 1e-3 * self.squared_norms[column]
     }
 }
 

@@ -41,14 +41,15 @@ impl PointForce {
     pub fn stretching_error(&self, discretisation: &Discretisation) -> f64 {
         let is_shell = discretisation.sections().is_shell();
         let in_plane = if is_shell { self.force.cross(&self.surface(discretisation).normal) } else { self.force };
-        IN_PLANE_FORCE_ERROR * in_plane.norm_squared() / discretisation.section(self.element).rigidity.stretching
+        IN_PLANE_FORCE_ERROR * in_plane.norm_squared()
+            / discretisation.section(self.element).near(self.location.point).rigidity.stretching
     }
 
     /// The squared error that the force's part along the normal leaves. Bubbles miss it if the force is near a facet.
     pub fn bending_error(&self, discretisation: &Discretisation) -> f64 {
         let fragment = discretisation.fragment(self.element);
         let at = self.surface(discretisation);
-        let rigidity = discretisation.section(self.element).rigidity;
+        let rigidity = discretisation.section(self.element).near(self.location.point).rigidity;
         let as_plate =
             rigidity.bending / (NORMAL_FORCE_ERROR * (fragment.size() / fragment.grid.degree as f64).powi(2));
         // No cell hides more than the whole dent of a sphere of this curvature.

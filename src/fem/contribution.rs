@@ -64,13 +64,15 @@ pub struct LoadTotals {
     /// The same sum for the nodal forces of initial strains. It grows as the mesh is refined, so it is no measure of the
     /// load, but the round-off of the reactions grows with it.
     pub balanced_magnitude: f64,
+    /// Twice the energy that the heat would store in the part if every point of it were held.
+    pub restrained_energy: f64,
 }
 
 impl LoadTotals {
     /// The totals of one load. Its moment counts for its magnitude as a couple across this `size`.
     pub fn of_load(force: Vec3, moment: Vec3, arm: Vec3, size: f64) -> Self {
         let applied = wrench_of(force, arm) + six(Vec3::zeros(), moment);
-        Self { applied, magnitude: force.norm() + moment.norm() / size, balanced_magnitude: 0.0 }
+        Self { applied, magnitude: force.norm() + moment.norm() / size, ..Self::default() }
     }
 }
 
@@ -80,5 +82,6 @@ impl std::ops::AddAssign for LoadTotals {
 
         self.magnitude += other.magnitude;
         self.balanced_magnitude += other.balanced_magnitude;
+        self.restrained_energy += other.restrained_energy;
     }
 }

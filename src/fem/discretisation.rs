@@ -3,7 +3,7 @@
 use super::displacements::Displacements;
 use crate::brep::Location;
 use crate::mesh::{Fragment, FragmentId, Mesh, Space};
-use crate::problem::{FaceSection, Problem, Sections};
+use crate::problem::{FaceSection, LocalSection, Problem, Sections};
 use crate::spline::Bounds;
 use crate::util::ElementId;
 use faer::Mat;
@@ -42,6 +42,11 @@ impl<'a> Discretisation<'a> {
     /// The section of the face that an element lies on.
     pub fn section(&self, element: ElementId) -> &'a FaceSection {
         &self.sections()[self.space.elements[element].fragment.face]
+    }
+
+    /// The section in the middle of an element.
+    pub fn local_section(&self, element: ElementId) -> LocalSection {
+        self.sections().on(&self.fragment(element))
     }
 
     /// The element that is this fragment, or that holds it if the mesh has been refined since.

@@ -39,13 +39,13 @@ impl FragmentMatrices {
         let rule = fragment.rule(fragment.grid.degree + 1);
         let integrals = Quadrature { sections: &problem.sections, fragment, rule: &rule, tests: None }.integrals();
         let mut area_loads = AreaLoads::new(problem, &fragment, &*integrals)?;
-        if problem.sections[fragment.face()].weak_form.columns_with_initial_strain() > 0 {
+        if !problem.sections[fragment.face()].heats.is_empty() {
             // The forces of a wall that is kept from taking its initial strain go to the other side of the equations.
             let unmoved = vec![Vec3::zeros(); problem.cases.len() * fragment.spline_count()];
-            let at_rest = integrals.internal_forces(&unmoved, Loading::AsInTheCases).forces;
+            let at_rest = integrals.internal_forces(&unmoved, Loading::AsInTheCases);
             area_loads
-                .get_or_insert_with(|| AreaLoads::zeros(at_rest.nrows(), at_rest.ncols()))
-                .subtract_balanced(&at_rest);
+                .get_or_insert_with(|| AreaLoads::zeros(at_rest.forces.nrows(), at_rest.forces.ncols()))
+                .subtract_restraint(&at_rest);
         }
         Ok(Self { stiffness: integrals.stiffness(), area_loads })
     }
@@ -96,9 +96,10 @@ impl Contribution for ElementContribution {
         let fragment = discretisation.fragment(self.element);
         let sections = discretisation.sections();
         let rule = fragment.rule(fragment.grid.degree + 2);
-        let scalar = Quadrature { sections, fragment, rule: &rule, tests: None }.integrals().scalar_mass();
-        let matrix =
-            block_diagonal(&(scalar * discretisation.problem.mass_per_area(&fragment)), sections.dofs_per_node());
+        let scalar = Quadrature { sections, fragment, rule: &rule, tests: None }
+            .integrals()
+            .scalar_mass(discretisation.problem.mass_on(&fragment));
+        let matrix = block_diagonal(&scalar, sections.dofs_per_node());
         Some(self.unloaded_block(discretisation, matrix))
     }
 

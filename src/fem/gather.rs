@@ -55,6 +55,10 @@ impl Sample {
         if let Some(tangent) = self.lever.try_normalize(0.0) {
             let moment = self.lever * (self.lever.dot(&turn) * self.weight);
             work += values.surface.rotation(moment + (self.position - values.position()).cross(&force), tangent);
+        } else if values.surface.area > 0.0 {
+            // The mass of an offset wall lies off the face, on its normal.
+            let arm = values.surface.normal * values.surface.normal.dot(&(self.position - values.position()));
+            work += values.surface.rotation(arm.cross(&force), values.surface.axes[0]);
         }
         values.on_splines(&work)
     }

@@ -4,10 +4,10 @@
 //! Membrane forces N give the geometric stiffness −N_ab ∂_a u · ∂_b v. A pressure p also turns and stretches with the
 //! surface, which gives the load stiffness −p v · W_a ∂_a u, where W_a = n e_aᵀ − e_a nᵀ for the tangent axes e_a. Its
 //! symmetric part is used. That is all of it where a constant pressure ends on supports or planes of symmetry
-//! (Schweizerhof and Ramm 1984).
+//! (Schweizerhof and Ramm 1984). A centrifugal force grows as the wall moves away from the axis, which softens it too.
 
 use crate::error::Result;
-use crate::linalg::{block_diagonal, product};
+use crate::linalg::{add_product, block_diagonal, product};
 use crate::mesh::{Fragment, QuadraturePoint};
 use crate::physics::{Jet, JetForm, PointValues, along, apply_to_basis};
 use crate::problem::Problem;
@@ -22,6 +22,8 @@ pub struct Prestress {
     compression: Matrix2<f64>,
     /// The pressure, positive against the point's normal.
     pressure: f64,
+    /// How the centrifugal force changes with the displacement.
+    spin: Matrix3<f64>,
 }
 
 impl Prestress {
@@ -43,8 +45,13 @@ impl Prestress {
             }
         }
         let section = &problem.sections[fragment.face()];
-        let membrane = section.weak_form.stress(&values, &values.field(displacement), 0).membrane;
-        Ok((area > 0.0).then(|| Self { values, compression: membrane * -area, pressure: pressure * area }))
+        let temperature = section.heating(fragment).at(values.position(), 0);
+        let stress = section.weak_form.stress(&values, &values.field(displacement), temperature);
+        let mut spin = problem.cases.body_forces[0].gradient * area;
+        if spin != Matrix3::zeros() {
+            spin *= problem.mass_on(fragment).at(stress.thickness / section.nominal.thickness);
+        }
+        Ok((area > 0.0).then(|| Self { values, compression: stress.membrane * -area, pressure: pressure * area, spin }))
     }
 
     /// The matrix −p W_a / 2 for a tangent axis.
@@ -64,7 +71,7 @@ impl Prestress {
             along(of_membrane - self.follower(a) * displacement, at.d(at.axes[a]))
                 + at.value(self.follower(a) * slopes[a])
         };
-        of_axis(0) + of_axis(1)
+        of_axis(0) + of_axis(1) + at.value(self.spin * displacement)
     }
 }
 
@@ -75,8 +82,10 @@ pub fn geometric_stiffness(problem: &Problem, fragment: &Fragment, displacement:
     // Each table has a row for each spline, and a column for each quadrature point and tangent axis.
     let [mut splines, mut slopes, mut forces] = [(); 3].map(|()| Mat::zeros(count, 2 * rule.len()));
     let mut followers = vec![Matrix3::zeros(); 2 * rule.len()];
+    let mut spins = followers.clone();
     for (k, point) in rule.iter().enumerate() {
         let Some(prestress) = Prestress::new(problem, fragment, displacement, point)? else { continue };
+        spins[2 * k] = prestress.spin;
         let values = &prestress.values;
         let at = &values.surface;
         for a in 0..2 {
@@ -96,6 +105,15 @@ pub fn geometric_stiffness(problem: &Problem, fragment: &Fragment, displacement:
         let block = &half - half.transpose();
         matrix.submatrix_mut(c * count, d * count, count, count).copy_from(&block);
         matrix.submatrix_mut(d * count, c * count, count, count).copy_from(block.transpose());
+    }
+    for (c, d) in (0..9).map(|k| (k / 3, k % 3)).filter(|&pair| spins.iter().any(|spin| spin[pair] != 0.0)) {
+        let weighted = Mat::from_fn(count, spins.len(), |i, k| splines[(i, k)] * spins[k][(c, d)]);
+        add_product(
+            matrix.submatrix_mut(c * count, d * count, count, count),
+            1.0,
+            weighted.as_ref(),
+            splines.transpose(),
+        );
     }
     Ok(matrix)
 }

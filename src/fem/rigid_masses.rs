@@ -14,7 +14,7 @@ use crate::error::{Result, refuse};
 use crate::linalg::{Block, CliquePlace, add_product};
 use crate::mesh::Space;
 
-use crate::problem::{CarriedMass, rigid_arm, six};
+use crate::problem::{CarriedMass, halves, rigid_arm};
 use crate::spline::Vec3;
 use crate::util::{ElementId, NodeId};
 use faer::Mat;
@@ -39,14 +39,15 @@ pub fn masses_on_mesh(discretisation: &Discretisation) -> Result<Vec<MassOnMesh>
     masses.par_iter().map(|mass| MassOnMesh::new(discretisation, &hulls, mass)).collect()
 }
 
-/// Adds the weight of each of the problem's masses to the loads.
+/// Adds the weight and the centrifugal force of each of the problem's masses to the loads.
 pub fn add_weights(discretisation: &Discretisation, masses: &[MassOnMesh], loads: &mut ConcentratedLoads) {
-    let gravities = discretisation.problem.cases.gravities.iter().enumerate();
-    for (column, gravity) in gravities.filter(|(_, gravity)| **gravity != Vec3::zeros()) {
+    let body_forces = discretisation.problem.cases.body_forces.iter().enumerate();
+    for (column, body_force) in body_forces.filter(|(_, body_force)| !body_force.is_zero()) {
         for mass in masses {
-            let weight = gravity * mass.inertia[(0, 0)];
-            loads.add_to_totals(discretisation.problem, column, mass.centre, [weight, Vec3::zeros()]);
-            for (element, load) in mass.motion.loads(discretisation, column, six(weight, Vec3::zeros())) {
+            let wrench =
+                body_force.on_body(mass.inertia[(0, 0)], mass.centre, &mass.inertia.fixed_view::<3, 3>(3, 3).into());
+            loads.add_to_totals(discretisation.problem, column, mass.centre, halves(&wrench));
+            for (element, load) in mass.motion.loads(discretisation, column, wrench) {
                 loads.on_elements[element].push(load);
             }
         }

@@ -86,7 +86,7 @@ impl<'a> System<'a> {
         let mut loads = timed(&mut seconds.quadrature, || ConcentratedLoads::new(&discretisation, &cache.segments))?;
         let masses = timed(&mut seconds.quadrature, || masses_on_mesh(&discretisation))?;
         add_weights(&discretisation, &masses, &mut loads);
-        nitsche_terms.extend(timed(&mut seconds.quadrature, || tie_terms(&discretisation)));
+        nitsche_terms.extend(timed(&mut seconds.quadrature, || tie_terms(&discretisation))?);
         let mut springs = timed(&mut seconds.quadrature, || Springs::new(&discretisation, &cache.segments))?;
         let free =
             cache.free_motions.get_or_insert_with(|| FreeMotions::new(&discretisation, &nitsche_terms, &springs.all));

@@ -8,6 +8,7 @@ mod ballast;
 mod check;
 mod contacts;
 mod corners;
+mod drafts;
 mod haunches;
 mod junctions;
 mod masses;

@@ -1,5 +1,6 @@
 //! What a mid-surface remembers of its solids, so that selections made on them still work.
 
+use super::drafts::within_outline;
 use super::shells::Shells;
 use super::solids::Solids;
 use crate::brep::{CurveOnSurface, FaceSide, MidSurfaceCheck, Model, Ray, RigidMass, Wall, Walls};
@@ -21,9 +22,15 @@ impl Provenance<'_> {
         let Self { shells, model, .. } = self;
         let mut skins = par_map(shells.walls.len(), |wall: FaceId| self.sides_of(wall));
         let bores = self.bores();
+        // The ballast was reckoned with an even wall, so it makes up for a draft whose mean differs.
+        let mean_thickness = |wall: FaceId| {
+            let centre = shells.centre(wall) + self.solids.origin;
+            shells.walls[wall].draft.map_or(shells.walls[wall].thickness, |draft| draft.thickness_at(centre))
+        };
         let wall = |wall: FaceId| Wall {
             thickness: shells.walls[wall].thickness,
-            ballast: shells.ballast[wall] / shells.area(wall),
+            draft: shells.walls[wall].draft.map(|draft| within_outline(draft, &model.face_index().faces[wall].outline)),
+            ballast: shells.ballast[wall] / shells.area(wall) + shells.walls[wall].thickness - mean_thickness(wall),
             is_carrier_on_top: model.faces[wall].reversed == shells.mid_faces[wall].face.reversed,
             is_boss: skins[wall]
                 .iter()

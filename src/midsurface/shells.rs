@@ -91,6 +91,11 @@ impl Shells {
         self.sheets[wall].volume
     }
 
+    /// The centre of the area of a wall's mid-face, from the solids' origin.
+    pub fn centre(&self, wall: FaceId) -> Vec3 {
+        self.sheets[wall].centre()
+    }
+
     /// Area times thickness of a solid's walls.
     pub fn volume(&self, solid: usize) -> f64 {
         self.walls_of(solid).map(|wall| self.area(wall) * self.walls[wall].thickness).sum()
@@ -135,10 +140,13 @@ fn one_wall_for_each_face(
 ) -> (ByFace<FoundWall>, ByFace<MidFace>) {
     let mut ids = (0..).map(FaceId::new);
     let ids: ByFace<Vec<FaceId>> = faces.iter().map(|faces| ids.by_ref().take(faces.len()).collect()).collect();
-    let copies = walls
-        .iter()
-        .zip(&faces)
-        .flat_map(|(wall, faces)| faces.iter().map(|mid| FoundWall { thickness: mid.thickness, ..wall.clone() }));
+    let copies = walls.iter().zip(&faces).flat_map(|(wall, faces)| {
+        faces.iter().map(|mid| FoundWall {
+            thickness: mid.thickness,
+            draft: wall.draft.filter(|_| mid.thickness == wall.thickness),
+            ..wall.clone()
+        })
+    });
     let walls = copies.collect();
     let mut faces: ByFace<MidFace> = faces.into_iter().flatten().collect();
     for bridge in faces.iter_mut().flat_map(|mid| &mut mid.joinings).filter_map(|joining| joining.bridge.as_mut()) {

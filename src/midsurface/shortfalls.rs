@@ -92,11 +92,15 @@ impl Comparison<'_> {
 
     fn taper_warning(&self) -> Option<String> {
         let walls = &self.provenance.shells.walls;
-        let tapered: Vec<FaceId> =
-            walls.keys().filter(|&wall| walls[wall].range[1] > NOTEWORTHY_TAPER * walls[wall].range[0]).collect();
+        let tapered: Vec<FaceId> = walls
+            .keys()
+            .filter(|&wall| {
+                walls[wall].draft.is_none() && walls[wall].range[1] > NOTEWORTHY_TAPER * walls[wall].range[0]
+            })
+            .collect();
         (!tapered.is_empty()).then(|| {
             format!(
-                "the thickness varies by more than {:.0}% over {}, and its mean is used, so the stress is too low where the wall is thinner",
+                "the thickness varies unevenly by more than {:.0}% over {}, and its mean is used, so the stress is too low where the wall is thinner",
                 100.0 * (NOTEWORTHY_TAPER - 1.0),
                 face_list(&tapered)
             )

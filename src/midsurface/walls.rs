@@ -4,8 +4,10 @@
 //! that lie opposite each other make a group with two sides, of which the larger one carries. That is the side that no
 //! rib splits, and the outside of a bend. A face whose material is within walls already, such as a rim, carries none.
 
+use super::drafts::fitted_draft;
 use super::solids::Solids;
 use super::soundings::{Gauge, Sounding, soundings};
+use crate::brep::Draft;
 use crate::calibration::{LEAST_PAIRED, MOST_COVERED, MOST_THINNER, NARROW_WALL, SAME_THICKNESS, TIGHTEST_SIDE};
 use crate::spline::Vec3;
 use crate::util::{FaceId, UnionFind};
@@ -22,6 +24,7 @@ pub struct FoundWall {
     pub thickness: f64,
     /// The least and the greatest depth under the carrier.
     pub range: [f64; 2],
+    pub draft: Option<Draft>,
     /// The faces on its other side.
     pub partners: Vec<FaceId>,
     /// Its faces up to this area are left out, since they could not be joined.
@@ -88,7 +91,8 @@ impl<'a> SolidWalls<'a> {
             // A narrow face carries only the continuation of a sheet. Otherwise its neighbours close in across it.
             let is_sheet = gauge.share > 0.9 && found.walls.iter().any(|wall| is_same(wall.thickness, gauge.thickness));
             if (is_sheet || found.walls.is_empty() || !found.is_narrow(side)) && !found.is_covered(&middles) {
-                found.add(side.face, gauge.thickness, gauge.range);
+                let draft = fitted_draft(&side.soundings, &gauge);
+                found.add(side.face, gauge.thickness, gauge.range, draft);
             }
         }
         found.add_bends();
@@ -102,7 +106,7 @@ impl<'a> SolidWalls<'a> {
     }
 
     /// Adds a wall, with the thickness of an earlier one if that is nearly the same.
-    fn add(&mut self, carrier: FaceId, thickness: f64, range: [f64; 2]) {
+    fn add(&mut self, carrier: FaceId, thickness: f64, range: [f64; 2], draft: Option<Draft>) {
         let same = self.walls.iter().map(|wall| wall.thickness).find(|&other| is_same(other, thickness));
         let thickness = same.unwrap_or(thickness);
         self.carriers.insert(carrier, thickness);
@@ -112,6 +116,7 @@ impl<'a> SolidWalls<'a> {
             carrier,
             thickness,
             range,
+            draft,
             partners: Vec::new(),
             least_area: 0.0,
         });
@@ -284,7 +289,7 @@ impl<'a> SolidWalls<'a> {
             .then_some((side.face, thickness))
         };
         for (face, thickness) in self.sides.par_iter().filter_map(bend).collect::<Vec<_>>() {
-            self.add(face, thickness, [thickness; 2]);
+            self.add(face, thickness, [thickness; 2], None);
         }
     }
 

@@ -27,8 +27,7 @@ impl Solved {
     /// so counting them shows a change.
     fn holds_for(&self, later: &Self) -> bool {
         let (then, now) = (&self.study, &later.study);
-        let same_section =
-            |(a, b): (&Section, &Section)| a.faces == b.faces && a.material == b.material && a.thickness == b.thickness;
+        let same_section = |(a, b): (&Section, &Section)| a.faces == b.faces && a.is_like(b);
         let displaced = |study: &Study| {
             let loads = study.cases.iter().flat_map(|case| &case.loads);
             loads.filter(|load| load.kind.displaced_edges().is_some()).count()

@@ -30,7 +30,7 @@ pub fn write_files(run: &Run, folder: &Path) -> Result<Vec<String>> {
 }
 
 fn add_files(run: &Run, files: &mut Staged, summary: &Summary) -> Result<()> {
-    let pictures = pictures(run);
+    let pictures = pictures(run)?;
     let names = reserve_vtk(run, files, &pictures)?;
     add_envelope(run, files, summary, &pictures[0])?;
     #[cfg(feature = "rhino")]
@@ -50,18 +50,18 @@ fn add_files(run: &Run, files: &mut Staged, summary: &Summary) -> Result<()> {
 }
 
 /// A picture for each of `analyses.current()`, which have meshes of their own. A load case is in only one of them.
-fn pictures(run: &Run) -> Vec<Picture> {
+fn pictures(run: &Run) -> Result<Vec<Picture>> {
     let mut shown = IndexSet::new();
     let mut pictures: Vec<Picture> = run
         .analyses
         .current()
         .iter()
         .map(|solved| solved.solution.picture(picture_points(solved.solution.summary.elements)))
-        .collect();
+        .collect::<Result<_>>()?;
     for picture in &mut pictures {
         picture.cases.retain(|fields| shown.insert(fields.name.clone()));
     }
-    pictures
+    Ok(pictures)
 }
 
 /// For each picture, the files of its cases, its modes and its mesh.
@@ -103,7 +103,7 @@ fn fill_vtk(run: &Run, files: &Staged, picture: &Picture, names: Vec<String>) ->
     let is_resolved = |name: &str| cases.get(name).is_some_and(|case| case.max_regular_von_mises.is_resolved());
     names.par_iter().enumerate().with_max_len(1).try_for_each(|(k, name)| {
         let bytes = match k.checked_sub(picture.cases.len()).map(|mode| picture.modes.get(mode)) {
-            None => vtk::case(&picture.shape, &picture.cases[k], is_poisson, is_resolved(&picture.cases[k].name)),
+            None => vtk::case(picture, &picture.cases[k], is_poisson, is_resolved(&picture.cases[k].name)),
             Some(Some(mode)) => vtk::mode(&picture.shape, mode),
             Some(None) => vtk::mesh_lines(picture, is_poisson),
         };

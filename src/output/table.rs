@@ -4,7 +4,7 @@ use super::force_table::ForceTable;
 use super::text::{bar, columns, counted, digits, number, percent, printable, raisers, thickness_text, vector};
 use super::unit_labels::UnitLabels;
 use super::{Run, Solved};
-use crate::results::{CaseSummary, Envelope, Peak, Status, Summary};
+use crate::results::{CaseSummary, Envelope, Failure, FailurePeak, Peak, Status, Summary};
 use crate::study::AnalysisRequest;
 use crate::study::{UnitSystem, listed};
 
@@ -49,7 +49,8 @@ pub fn table(run: &Run) -> String {
         text += &format!("\nCase {}\n{}", printable(name), case_table(case, &units));
     }
     if let Some(envelope) = run.analyses.envelope() {
-        text += &format!("\nEnvelope of {} cases\n{}", envelope.cases.len(), envelope_table(&envelope, &units));
+        text +=
+            &format!("\nEnvelope of {} cases\n{}", envelope.cases.len(), envelope_table(&envelope, &summary, &units));
     }
     text += &modes_table(&summary);
     for (name, factors) in &summary.buckling {
@@ -92,8 +93,15 @@ fn place(peak: &Peak, units: &UnitLabels) -> String {
     format!("at {} on face {}", vector(peak.at, units.size), peak.face)
 }
 
-fn safety(factor: f64) -> String {
-    format!("{}{}", digits(factor, 3), if factor < 1.0 { ": THE PART YIELDS" } else { "" })
+fn safety(factor: f64, case: &CaseSummary) -> String {
+    let failing = if case.is_limited_by_a_ply() { ": A PLY FAILS" } else { ": THE PART YIELDS" };
+    format!("{}{}", digits(factor, 3), if factor < 1.0 { failing } else { "" })
+}
+
+fn failure_row(name: String, failure: &FailurePeak, units: &UnitLabels) -> Vec<String> {
+    let beside = if failure.singular { ", beside a singular point" } else { "" };
+    let found = format!("{} {}", number(failure.index.value), bar(failure.index.error));
+    vec![name, found, format!("in ply {}, {}{beside}", failure.ply, place(&failure.index.peak(), units))]
 }
 
 fn case_table(case: &CaseSummary, units: &UnitLabels) -> String {
@@ -113,9 +121,16 @@ fn case_table(case: &CaseSummary, units: &UnitLabels) -> String {
     } else {
         rows.push(barred(&format!("max {stress}"), &design.peak(), design.error));
     }
+    if let Some(floor) = case.stress_floor.filter(|&floor| design.value < floor) {
+        rows.push(vec![
+            String::new(),
+            format!("next to none for this heat, so error bars are fractions of {}{}", digits(floor, 3), units.stress),
+        ]);
+    }
+    rows.extend(case.max_failure.map(|failure| failure_row("max Tsai-Wu index".into(), &failure, units)));
     if let Some(factor) = case.safety_factor.filter(|factor| factor.is_finite()) {
         let verdict = match design.is_resolved() {
-            true => safety(factor),
+            true => safety(factor, case),
             false => "not known, since the stress is unresolved".into(),
         };
         rows.push(vec!["safety factor".into(), verdict]);
@@ -124,6 +139,7 @@ fn case_table(case: &CaseSummary, units: &UnitLabels) -> String {
         let mut row = barred(&format!("watch {name}"), &watch.stress.peak(), watch.stress.error);
         row[2] += if watch.singular { ", beside a singular point" } else { "" };
         rows.push(row);
+        rows.extend(watch.failure.map(|failure| failure_row("  Tsai-Wu index".into(), &failure, units)));
     }
     let forces = ForceTable::new(case, units);
     rows.extend(forces.sums());
@@ -143,6 +159,16 @@ fn case_table(case: &CaseSummary, units: &UnitLabels) -> String {
                 format!("probe {name}"),
                 format!("value {}, flux {middle} {}", number(reading.displacement[0]), bar(reading.stress_error)),
             ]);
+            rows.extend(reading.failure.map(|Failure { tsai_wu, max_stress, ply }| {
+                vec![
+                    String::new(),
+                    format!(
+                        "Tsai-Wu index {} in ply {ply}, maximum stress index {}",
+                        number(tsai_wu),
+                        number(max_stress)
+                    ),
+                ]
+            }));
         } else {
             let moved = vector(reading.displacement, case.max_displacement.value);
             rows.push(vec![format!("probe {name}"), format!("displacement {moved}{}", units.length)]);
@@ -154,12 +180,22 @@ fn case_table(case: &CaseSummary, units: &UnitLabels) -> String {
                     bar(reading.stress_error)
                 ),
             ]);
+            rows.extend(reading.failure.map(|Failure { tsai_wu, max_stress, ply }| {
+                vec![
+                    String::new(),
+                    format!(
+                        "Tsai-Wu index {} in ply {ply}, maximum stress index {}",
+                        number(tsai_wu),
+                        number(max_stress)
+                    ),
+                ]
+            }));
         }
     }
     columns(&rows) + forces.details().as_str()
 }
 
-fn envelope_table(envelope: &Envelope, units: &UnitLabels) -> String {
+fn envelope_table(envelope: &Envelope, summary: &Summary, units: &UnitLabels) -> String {
     let (unknown, stress) = quantities(units);
     let row = |name: String, peak: &Peak, unit: &str, case: &str| {
         vec![name, format!("{}{unit}", number(peak.value)), format!("in {case}, {}", place(peak, units))]
@@ -170,8 +206,17 @@ fn envelope_table(envelope: &Envelope, units: &UnitLabels) -> String {
         row(format!("max {unknown}"), &moved.worst, &units.length, &moved.case),
         row(format!("max regular {stress}"), &design.worst.peak(), &barred, &design.case),
     ];
+    if let Some(failure) = &envelope.max_failure {
+        let mut row = failure_row("max Tsai-Wu index".into(), &failure.worst, units);
+        row[2] = format!("in {}, {}", failure.case, row[2]);
+        rows.push(row);
+    }
     if let Some(least) = &envelope.safety_factor {
-        rows.push(vec!["safety factor".into(), safety(least.worst.value), format!("in {}", least.case)]);
+        rows.push(vec![
+            "safety factor".into(),
+            safety(least.worst.value, &summary.cases[&least.case]),
+            format!("in {}", least.case),
+        ]);
     }
     if !envelope.unresolved.is_empty() {
         let cases = listed(envelope.unresolved.iter().map(String::as_str));

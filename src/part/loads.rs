@@ -5,7 +5,8 @@ use crate::study::{self, Combination, Field, Load, LoadKind, Physics, check};
 use crate::util::FaceId;
 use std::sync::Arc;
 
-/// A value per area or per length: a number or vector converts into one that is the same everywhere.
+/// A value that may vary over the part, such as a load or a thickness. A number or vector converts into one that is
+/// the same everywhere.
 #[derive(Clone, Debug)]
 pub struct Spread<T>(pub(crate) Field<T>);
 
@@ -90,7 +91,10 @@ impl LoadCase<'_> {
 
     /// A pressure, positive against the normal. If the faces were selected by one side of a solid, it pushes on that side.
     pub fn pressure(&mut self, faces: &Faces, pressure: impl Into<Spread<f64>>) -> Result<()> {
-        let [on_top, on_bottom] = self.part.take_pressed_faces(faces)?;
+        let [on_top, on_bottom] = self.part.take_sides(
+            faces,
+            "this pressure does not say which side of the solid it is on, so a positive one pushes",
+        )?;
         let area = faces.0.portion();
         let pressure = scalars("the pressure", pressure)?;
         for (faces, pressure) in [(on_top, pressure.clone()), (on_bottom, pressure.negated())] {
@@ -106,6 +110,39 @@ impl LoadCase<'_> {
     pub fn gravity(&mut self, acceleration: [f64; 3]) -> Result<()> {
         let acceleration = check::vector("the acceleration", acceleration)?;
         self.add("gravity", ELASTIC, LoadKind::Gravity { acceleration })
+    }
+
+    /// The centrifugal force of a steady spin about an axis through `point`. `omega` is along it, in radians a second.
+    pub fn spin(&mut self, point: [f64; 3], omega: [f64; 3]) -> Result<()> {
+        let (point, omega) = (check::vector("the point", point)?, check::vector("omega", omega)?);
+        self.add("spin", ELASTIC, LoadKind::Spin { point, omega })
+    }
+
+    /// A rise in temperature that is the same through the wall. Several on one place add up.
+    pub fn temperature(&mut self, faces: &Faces, rise: impl Into<Spread<f64>>) -> Result<()> {
+        let (faces, top) = (self.part.take_loaded_faces(faces)?, scalars("the temperature", rise)?);
+        self.add("temperature", ELASTIC, LoadKind::Temperature { faces, top, bottom: None })
+    }
+
+    /// A rise in temperature that is linear through the wall. The top is the side of the normal or, if the faces were
+    /// selected by one side of a solid, that side.
+    pub fn temperature_through(
+        &mut self,
+        faces: &Faces,
+        top: impl Into<Spread<f64>>,
+        bottom: impl Into<Spread<f64>>,
+    ) -> Result<()> {
+        let sides = self.part.take_sides(
+            faces,
+            "this temperature does not say which side of the solid is its top, so from top to bottom it crosses",
+        )?;
+        let rises = [scalars("the top's temperature", top)?, scalars("the bottom's temperature", bottom)?];
+        for (side, chosen) in sides.into_iter().enumerate().filter(|(_, chosen)| !chosen.is_empty()) {
+            let faces = faces.0.portion().on(chosen.into_iter().map(FaceId::index).collect());
+            let kind = LoadKind::Temperature { faces, top: rises[side].clone(), bottom: Some(rises[1 - side].clone()) };
+            self.add("a temperature for the top and the bottom", SHELL, kind)?;
+        }
+        Ok(())
     }
 
     /// A force per length.

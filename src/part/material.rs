@@ -11,6 +11,7 @@ pub struct Material {
     pub(crate) poisson: Option<f64>,
     pub(crate) density: Option<f64>,
     pub(crate) yield_stress: Option<f64>,
+    pub(crate) expansion: Option<f64>,
 }
 
 impl Material {
@@ -34,19 +35,24 @@ impl Material {
         Self { yield_stress: Some(yield_stress), ..self }
     }
 
+    /// Sets the strain for each degree of warming, which temperatures need. That of a built-in material is for each kelvin.
+    pub fn with_expansion(self, expansion: f64) -> Self {
+        Self { expansion: Some(expansion), ..self }
+    }
+
     /// Validity does not depend on the unit, so a script can be told at the line that defines the material.
     pub(crate) fn check(&self) -> Result<()> {
         self.material(&Unit::of_size(1.0)).check(Physics::Shell)
     }
 
     pub(super) fn material(&self, unit: &Unit) -> IsotropicMaterial {
-        let nothing = IsotropicMaterial { young: 0.0, poisson: 0.0, density: None, yield_stress: None };
-        let base = self.built_in.map_or(nothing, |si| UnitSystem::of(unit).convert(si));
+        let base = self.built_in.map_or(IsotropicMaterial::default(), |si| UnitSystem::of(unit).convert(si));
         IsotropicMaterial {
             young: self.young.unwrap_or(base.young),
             poisson: self.poisson.unwrap_or(base.poisson),
             density: self.density.or(base.density),
             yield_stress: self.yield_stress.or(base.yield_stress),
+            expansion: self.expansion.or(base.expansion),
         }
     }
 }

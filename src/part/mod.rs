@@ -6,8 +6,10 @@ mod connections;
 mod loads;
 mod material;
 mod places;
+mod ply;
 mod results;
 mod rings;
+mod sections;
 mod select;
 mod solids;
 mod supports;
@@ -17,17 +19,19 @@ mod tests;
 pub use crate::midsurface::MidSurfaceOptions;
 pub use analyse::SolveOptions;
 
+pub use crate::study::FaceIs;
 pub use loads::{LoadCase, Spread};
 pub use material::Material;
 pub use places::{Connector, Place};
-pub use results::{CaseResults, EnvelopeResults, Resultant, Results};
+pub use ply::Ply;
+pub use results::{CaseResults, EnvelopeResults, FailureIndex, Resultant, Results};
 pub use select::{Edges, Faces};
 
 use crate::brep::{Kind, Model};
 use crate::error::{Error, Origin, Result, refuse};
 use crate::import;
-use crate::study::{IsotropicMaterial, Physics, Probe, Section, Study, UnitSystem, Watch, check};
-use crate::util::{FaceId, Unit};
+use crate::study::{Physics, Probe, Study, Watch, check};
+use crate::util::Unit;
 use indexmap::IndexSet;
 use std::path::Path;
 use std::sync::Arc;
@@ -109,32 +113,6 @@ impl Part {
         self.model.area()
     }
 
-    /// Makes faces a Kirchhoff-Love shell. Of several sections on one face, the last counts.
-    pub fn shell(&mut self, faces: &Faces, material: &Material, thickness: f64) -> Result<()> {
-        self.section(Physics::Shell, faces, material.material(&self.model.unit), thickness)
-    }
-
-    /// Makes flat faces a thin sheet that is loaded in its plane.
-    pub fn plane_stress(&mut self, faces: &Faces, material: &Material, thickness: f64) -> Result<()> {
-        self.section(Physics::PlaneStress, faces, material.material(&self.model.unit), thickness)
-    }
-
-    /// Makes flat faces the cross-section of a long body. Loads and results are per unit of its length.
-    pub fn plane_strain(&mut self, faces: &Faces, material: &Material) -> Result<()> {
-        self.section(Physics::PlaneStrain, faces, material.material(&self.model.unit), 1.0)
-    }
-
-    /// Solves Poisson's equation on faces: -div(conductivity grad u) = source.
-    pub fn poisson(&mut self, faces: &Faces, conductivity: f64) -> Result<()> {
-        let young = check::positive("conductivity", conductivity)?;
-        self.section(
-            Physics::Poisson,
-            faces,
-            IsotropicMaterial { young, poisson: 0.0, density: None, yield_stress: None },
-            1.0,
-        )
-    }
-
     /// Leaves faces out of every analysis.
     pub fn exclude(&mut self, faces: &Faces) -> Result<()> {
         let faces = self.take_faces(faces)?;
@@ -170,34 +148,6 @@ impl Part {
         Ok(())
     }
 
-    fn section(&mut self, physics: Physics, faces: &Faces, material: IsotropicMaterial, thickness: f64) -> Result<()> {
-        let faces = self.take_faces(faces)?;
-        self.section_on(physics, faces, material, thickness)
-    }
-
-    /// The `faces` are ascending.
-    fn section_on(
-        &mut self,
-        physics: Physics,
-        faces: Vec<FaceId>,
-        material: IsotropicMaterial,
-        thickness: f64,
-    ) -> Result<()> {
-        material.check(physics)?;
-        check::positive("thickness", thickness)?;
-        let replaced = |section: &Section| section.faces.iter().all(|face| faces.binary_search(face).is_ok());
-        if physics != self.study.physics && !self.study.sections.iter().all(replaced) {
-            refuse!(
-                "a part has one kind of section, and other faces of this one have `{}`; open the model again for a second analysis",
-                self.study.physics.name()
-            );
-        }
-        self.study.physics = physics;
-        self.study.sections.retain(|section| !replaced(section));
-        self.study.sections.push(Section { faces, material, thickness, origin: self.origin.clone() });
-        Ok(())
-    }
-
     fn need(&mut self, call: &'static str, one_of: &'static [Physics]) {
         if self.needs.iter().all(|need| need.call != call) {
             self.needs.push(Need { call, one_of, origin: self.origin.clone() });
@@ -215,19 +165,6 @@ impl Part {
         let (call, section) = (need.call, physics.name());
         Err(Error::new(format!("{call} has no meaning for a `{section}` section, which takes {fitting}"))
             .at(&need.origin))
-    }
-
-    /// Warnings about values that look like slips of a unit.
-    fn doubts(&self) -> Vec<String> {
-        if self.study.physics == Physics::Poisson {
-            return Vec::new();
-        }
-        let system = UnitSystem::of(&self.model.unit);
-        let at_line = |section: &Section| -> Vec<String> {
-            let doubts = system.doubts(&section.material).into_iter();
-            doubts.map(|doubt| Error::new(doubt).at(&section.origin).to_string()).collect()
-        };
-        self.study.sections.iter().flat_map(at_line).collect()
     }
 }
 

@@ -1,7 +1,8 @@
 use crate::error::Result;
 use crate::output::{Analyses, Run, summary_tree, write_files};
 use crate::results::{
-    Acceleration, CaseSummary, ConnectorReading, Envelope, FastenerForce, Status, StopReason, Summary, SupportForce,
+    Acceleration, CaseSummary, ConnectorReading, Envelope, Failure, FailurePeak, FastenerForce, Status, StopReason,
+    Summary, SupportForce,
 };
 use std::path::Path;
 
@@ -31,6 +32,26 @@ pub struct Resultant {
     pub force: [f64; 3],
     /// The sum of the moments.
     pub moment: [f64; 3],
+}
+
+/// How near a laminate is to the failure of its first ply. Each index is one over the factor on the load at which it fails.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FailureIndex {
+    /// By the criterion of Tsai and Wu.
+    pub tsai_wu: f64,
+    /// By the criterion of maximum stress, at the same point.
+    pub max_stress: f64,
+    /// The ply that `tsai_wu` is of, from 1 at the bottom.
+    pub ply: usize,
+    /// The point.
+    pub at: [f64; 3],
+    /// The error bar of a peak's `tsai_wu`, as a fraction of it. A probe and an unresolved peak have none.
+    pub error: Option<f64>,
+}
+
+fn failure_index(&FailurePeak { index, ply, max_stress, .. }: &FailurePeak) -> FailureIndex {
+    FailureIndex { tsai_wu: index.value, max_stress, ply, at: index.at, error: index.error }
 }
 
 impl Results {
@@ -102,7 +123,12 @@ impl<'a> EnvelopeResults<'a> {
         self.0.max_regular_von_mises.worst.error
     }
 
-    /// The least safety factor, if yield stresses are given and the stresses of all cases are resolved.
+    /// The highest failure index of the laminates.
+    pub fn max_failure(&self) -> Option<(FailureIndex, &'a str)> {
+        self.0.max_failure.as_ref().map(|peak| (failure_index(&peak.worst), peak.case.as_str()))
+    }
+
+    /// The least safety factor, if strengths are given and the stresses of all cases are resolved.
     pub fn safety_factor(&self) -> Option<(f64, &'a str)> {
         self.0.safety_factor.as_ref().map(|least| (least.worst.value, least.case.as_str()))
     }
@@ -202,7 +228,35 @@ impl CaseResults<'_> {
         peak.singular.then(|| peak.reason.as_deref().unwrap_or_default())
     }
 
-    /// The least yield stress over stress away from singular points, where yield stresses are given. It can be
+    /// The highest failure index away from singular points, where a laminate has strengths.
+    pub fn max_failure(&self) -> Option<FailureIndex> {
+        self.0.max_failure.as_ref().map(failure_index)
+    }
+
+    /// The highest failure index of a watch on a laminate.
+    pub fn watched_failure(&self, name: &str) -> Option<FailureIndex> {
+        self.0.watches.get(name)?.failure.as_ref().map(failure_index)
+    }
+
+    /// The failure index at a probe on a laminate.
+    pub fn failure(&self, probe: &str) -> Option<FailureIndex> {
+        let reading = self.0.probes.get(probe)?;
+        reading.failure.map(|Failure { tsai_wu, max_stress, ply }| FailureIndex {
+            tsai_wu,
+            max_stress,
+            ply,
+            at: reading.at,
+            error: None,
+        })
+    }
+
+    /// For each ply at a probe from the bottom up, the stress on its top and on its bottom. Each is the stress along the
+    /// fibres, that across them, and the shear.
+    pub fn plies(&self, probe: &str) -> Option<Vec<[[f64; 3]; 2]>> {
+        self.0.probes.get(probe).map(|reading| reading.plies.iter().map(|ply| [ply.top, ply.bottom]).collect())
+    }
+
+    /// The least factor on the load at which a plain wall yields or a ply fails, away from singular points. It can be
     /// trusted only where [`Self::stress_error`] gives an error bar.
     pub fn safety_factor(&self) -> Option<f64> {
         self.0.safety_factor

@@ -1,14 +1,16 @@
 //! Thin solids as mid-surfaces, and the thickness that was found for them.
 
+use super::sections::plain;
 use super::{Faces, Material, Part};
-use crate::brep::Portion;
+use crate::brep::{Portion, Wall};
 use crate::calibration::NOTEWORTHY_OVERREACH;
 use crate::error::{Result, refuse};
 use crate::midsurface::{self, MidSurfaceOptions};
 use crate::output::text::vector;
-use crate::study::{Physics, Study};
+use crate::study::{FaceIs, Field, Physics, Study};
 use crate::util::{FaceId, rounded};
 use indexmap::IndexSet;
+use std::sync::Arc;
 use std::time::Instant;
 
 impl Part {
@@ -38,11 +40,17 @@ impl Part {
     /// Makes faces of a mid-surface a Kirchhoff-Love shell, each with the thickness of its wall.
     pub fn shell_as_found(&mut self, faces: &Faces, material: &Material) -> Result<()> {
         self.take_faces(faces)?;
-        let mut walls = faces.wall_thicknesses()?;
-        walls.sort_by(|a, b| a.1.total_cmp(&b.1));
-        for alike in walls.chunk_by(|a, b| a.1 == b.1) {
+        let material = material.material(&self.model.unit);
+        let (drafted, mut even): (Vec<_>, Vec<_>) =
+            faces.walls()?.into_iter().partition(|(_, wall)| wall.draft.is_some());
+        even.sort_by(|a, b| a.1.thickness.total_cmp(&b.1.thickness));
+        for alike in even.chunk_by(|a, b| a.1.thickness == b.1.thickness).chain(drafted.chunks(1)) {
+            let thickness = match alike[0].1.draft {
+                Some(draft) => Field::Function(Arc::new(move |point| Ok(draft.thickness_at(point)))),
+                None => Field::Constant(alike[0].1.thickness),
+            };
             let faces: Vec<FaceId> = alike.iter().map(|&(face, _)| face).collect();
-            self.section_on(Physics::Shell, faces, material.material(&self.model.unit), alike[0].1)?;
+            self.section_on(Physics::Shell, faces, plain(Physics::Shell, material, thickness)?, FaceIs::Middle)?;
         }
         Ok(())
     }
@@ -63,8 +71,9 @@ impl Part {
         Ok(area)
     }
 
-    /// Takes the faces of a pressure, as those that it pushes on from the top and those that it pushes on from the bottom.
-    pub(super) fn take_pressed_faces(&mut self, faces: &Faces) -> Result<[Vec<FaceId>; 2]> {
+    /// Takes the faces of a load that has a side, as those that it acts on from the top and those from the bottom. `doubt`
+    /// begins the warning for a wall whose side was not selected.
+    pub(super) fn take_sides(&mut self, faces: &Faces, doubt: &str) -> Result<[Vec<FaceId>; 2]> {
         let taken = self.take_loaded_faces(faces)?.faces();
         let model = self.model.clone();
         let is_on_top = |face: FaceId| model.walls.as_ref()?.are_on_top(face, &faces.0.selection.skins);
@@ -76,8 +85,11 @@ impl Part {
             let indexed = &model.face_index().faces[face];
             let uv = indexed.inner_points(1).first().copied().unwrap_or(indexed.face.surface.domain().centre());
             self.warn(format!(
-     "this pressure does not say which side of the solid it is on, so a positive one pushes face {} along {} at {}; select one side, as with on_plane, nearest or named",
-     face.number(), vector((indexed.normal(uv) * if model.faces[face].reversed { 1.0 } else { -1.0 }).into(), 100.0), vector(indexed.face.surface.point(uv).into(), model.bounds.diagonal())));
+                "{doubt} face {} along {} at {}; select one side, as with on_plane, nearest or named",
+                face.number(),
+                vector((indexed.normal(uv) * if model.faces[face].reversed { 1.0 } else { -1.0 }).into(), 100.0),
+                vector(indexed.face.surface.point(uv).into(), model.bounds.diagonal())
+            ));
         }
         Ok(<(Vec<_>, Vec<_>)>::into(taken.into_iter().partition(|&face| is_on_top(face) != Some(false))))
     }
@@ -89,16 +101,14 @@ impl Faces {
         if self.is_empty() {
             refuse!("the selection of faces is empty, so it has no thickness");
         }
-        let thicknesses = self.wall_thicknesses()?.into_iter();
-        Ok(thicknesses.fold([f64::INFINITY, 0.0], |[least, greatest], (_, thickness)| {
-            [least.min(thickness), greatest.max(thickness)]
-        }))
+        let ranges = self.walls()?.into_iter().map(|(_, wall)| wall.thickness_range());
+        Ok(ranges.fold([f64::INFINITY, 0.0], |all, own| [all[0].min(own[0]), all[1].max(own[1])]))
     }
 
-    fn wall_thicknesses(&self) -> Result<Vec<(FaceId, f64)>> {
+    fn walls(&self) -> Result<Vec<(FaceId, Wall)>> {
         let model = self.model();
         let of_face = |id: usize| match model.wall_of(FaceId::new(id - 1)) {
-            Some(wall) => Ok((FaceId::new(id - 1), wall.thickness)),
+            Some(wall) => Ok((FaceId::new(id - 1), wall)),
             None if model.walls.is_none() && !model.closed_sheets.is_empty() => {
                 refuse!(
                     "face {id} has no thickness of its own; call mid_surface() on the part first, or give one, as in shell(faces, material, 1.5)"

@@ -59,7 +59,12 @@ impl EdgeFlux {
 }
 
 impl ScalarFlux {
-    /// The flux in one column of the solution where nothing moves. It is zero unless there is an initial strain.
+    /// A flux that is minus a given load in each column, whatever the displacement.
+    pub fn against(loads: Vec<f64>) -> Self {
+        Self { form: JetForm::zeros(), of_initial_strain: loads }
+    }
+
+    /// The flux in one column of the solution where nothing moves. It is zero unless heat or a load is held there.
     pub fn at_rest(&self, column: usize) -> f64 {
         self.of_initial_strain.get(column).map_or(0.0, |flux| -flux)
     }

@@ -1,14 +1,18 @@
 //! The weak forms at a point, which know nothing of trimming or refinement.
 //!
-//! `shell.rs` has the shell's equations, and `law.rs` the law of a section. The unknown is always a vector in the
+//! `shell.rs` has the shell's equations, and `section_law.rs` the law of a section. The unknown is always a vector in the
 //! global axes; an equation with fewer components leaves the others at zero.
 
+mod failure;
 mod flux;
+mod laminate;
 mod law;
 mod point;
 mod point_values;
 mod poisson;
 mod quotient;
+mod resultants;
+mod section_law;
 mod shell;
 mod simd_point;
 mod strain;
@@ -18,19 +22,16 @@ pub mod tests;
 mod weak_form;
 mod weighted_strains;
 
-#[cfg(test)]
-pub use flux::Flux;
+pub use failure::Criteria;
 pub use flux::{EdgeFlux, FluxPart, ScalarFlux};
-#[cfg(test)]
-pub use law::Law;
-pub use law::{Isotropic, MaterialPoint, Rigidity, SectionLaw};
+pub use laminate::{Laminate, LaminateState, Sensitivity};
+pub use law::{Law, Rigidity, Temperature, bending_of_growth, stiffness_along, stiffness_range};
 pub use point::{Jet, JetForm, SurfacePoint, along};
 pub use point_values::{PointValues, add_on_basis, apply_to_basis};
-#[cfg(test)]
-pub use quotient::Quotient;
+pub use resultants::{DIFFERENCE_STEP, Temperatures};
+pub use section_law::{Fault, Fibres, SectionLaw, no_fibre_direction, no_thickness};
 pub use shell::shell_strains;
 pub use simd_point::{SimdStencil, SimdSurfacePoint};
-pub use strain::{Derivative, Direction, StrainAxes, Voigt, single_term};
+pub use strain::{Derivative, StrainAxes, Voigt, single_term};
 pub use stress::{Stress, principal_values};
-pub use weak_form::{CaseFactors, WeakForm};
-pub use weighted_strains::WeightedStrains;
+pub use weak_form::WeakForm;

@@ -140,6 +140,28 @@ impl<const N: usize> SurfacePoint<N> {
         part(self.axes[0]) + part(self.axes[1])
     }
 
+    /// The derivatives of the normal in two orthonormal tangents.
+    #[inline(always)]
+    pub fn curvature_in(&self, [a, b]: [Vec3; 2]) -> Matrix2<f64> {
+        let entry = |a, b| -self.normal.dot(&self.of_position(&self.plain_second(a, b)));
+        let mixed = entry(a, b);
+        Matrix2::new(entry(a, a), mixed, mixed, entry(b, b))
+    }
+
+    /// The covariant derivative of [`Self::curvature_in`] along a tangent.
+    pub fn curvature_rate(&self, [a, b]: [Vec3; 2], way: Vec3) -> Matrix2<f64> {
+        let entry = |a, b| -self.normal.dot(&(self.jet * self.ddd(a, b, way)));
+        let mixed = entry(a, b);
+        Matrix2::new(entry(a, a), mixed, mixed, entry(b, b))
+    }
+
+    /// The right-handed tangents of which the first is this unit vector in [`Self::axes`].
+    #[inline(always)]
+    pub fn turned_axes(&self, first: Vec2) -> [Vec3; 2] {
+        let [a, b] = self.axes;
+        [a * first.x + b * first.y, b * first.x - a * first.y]
+    }
+
     /// The larger principal curvature, without its sign.
     pub fn curvature(&self) -> f64 {
         let [a, b] = self.axes;

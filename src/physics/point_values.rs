@@ -3,9 +3,9 @@
 //! A field is a sum of B-splines divided by the surface's weight function. The weak forms speak of the field, and
 //! matrices of the B-splines; this file converts between the two.
 
-use super::law::MaterialPoint;
 use super::point::{Jet, JetForm, SurfacePoint};
 use super::quotient::Quotient;
+use super::section_law::MaterialPoint;
 use crate::mesh::{Basis, Fragment};
 use crate::spline::{Vec2, Vec3};
 use crate::util::vectorised;
@@ -39,9 +39,11 @@ impl<const N: usize> PointValues<N> {
         self.surface.position() + self.origin
     }
 
-    /// The point with its own tangent axes, for asking the law of a section.
+    /// The point with its own tangent axes, for asking the law of a section. Without second derivatives it counts as flat.
     pub fn material_point(&self) -> MaterialPoint {
-        MaterialPoint { position: self.position(), axes: self.surface.axes }
+        let axes = self.surface.axes;
+        let curvature = if N > 3 { self.surface.curvature_in(axes) } else { Default::default() };
+        MaterialPoint { position: self.position(), axes, curvature }
     }
 
     /// The jet of the field that has these coefficients on the cell's B-splines.

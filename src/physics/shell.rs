@@ -16,10 +16,10 @@
 //! Plane elasticity is the same form with B = D = 0.
 
 use super::flux::{Flux, by_global_axis};
-use super::law::Law;
+
 use super::point::{EdgeFrame, SurfacePoint};
 use super::strain::{Derivative, Direction, Linear, Voigt};
-use nalgebra::Vector6;
+use nalgebra::{Matrix6, Vector6};
 
 /// Equation 1. `u(direction, derivative)` gives that component of that derivative of the displacement, as a number or
 /// as a linear form.
@@ -36,16 +36,16 @@ pub fn shell_strains<T: Linear>(u: impl Fn(Direction, Derivative) -> T) -> Voigt
 
 /// Equation 2, which gives N_aa, N_bb, N_ab, M_aa, M_bb and M_ab.
 #[inline(always)]
-pub fn resultants(law: &Law, strains: Voigt<f64>) -> Voigt<f64> {
-    (law.abd * (Vector6::from(strains) - law.initial_strain)).into()
+pub fn resultants(abd: &Matrix6<f64>, strains: Voigt<f64>, initial_strain: Vector6<f64>) -> Voigt<f64> {
+    (abd * (Vector6::from(strains) - initial_strain)).into()
 }
 
 /// The integrand on the left of equation 3, N(u) : ε(v) + M(u) : κ(v).
 ///
 /// The stiffness matrix is its integral, which `fem/integrals` takes as a sum of squares; see
-/// [`super::WeightedStrains`].
-pub fn virtual_work(law: &Law, strains_of_u: Voigt<f64>, strains_of_v: Voigt<f64>) -> f64 {
-    Vector6::from(resultants(law, strains_of_u)).dot(&Vector6::from(strains_of_v))
+/// `weighted_strains.rs`.
+pub fn virtual_work(abd: &Matrix6<f64>, strains_of_u: Voigt<f64>, strains_of_v: Voigt<f64>) -> f64 {
+    Vector6::from(resultants(abd, strains_of_u, Vector6::zeros())).dot(&Vector6::from(strains_of_v))
 }
 
 /// The resultants at a point of an edge, in the axes o, which points out of the shell, and s, which runs along the

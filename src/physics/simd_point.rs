@@ -15,6 +15,8 @@ pub struct SimdSurfacePoint<S: Simd> {
     pub directions: [Vector<S>; 4],
     /// Area in space for each unit of area in the parameters.
     pub area: Lanes<S>,
+    /// The derivatives of the normal in the tangent axes: aa, ab and bb.
+    pub curvature: [Lanes<S>; 3],
     /// One over the weight function.
     pub inverse_weight: Lanes<S>,
     /// By [`super::Derivative`], on the splines above the weight function.
@@ -23,8 +25,13 @@ pub struct SimdSurfacePoint<S: Simd> {
 
 impl<S: Simd> SimdSurfacePoint<S> {
     /// From the jets of the geometry's homogeneous coordinates. Also returns each derivative's stencil on fields.
+    ///
+    /// From the position and two tangent axes, `turn` may give the cosine and the sine of an angle to turn the axes by.
     #[inline(always)]
-    pub fn new(geometry: &[SimdStencil<S>; 4]) -> (Self, [SimdStencil<S>; 5]) {
+    pub fn new(
+        geometry: &[SimdStencil<S>; 4],
+        turn: impl FnOnce(&Vector<S>, &[Vector<S>; 2]) -> Option<[Lanes<S>; 2]>,
+    ) -> (Self, [SimdStencil<S>; 5]) {
         let zero = geometry[3][0].constant(0.0);
         let inverse = geometry[3][0].inverse();
         let mut rates = [zero; 6];
@@ -45,7 +52,14 @@ impl<S: Simd> SimdSurfacePoint<S> {
         let normal = scaled(&across, area.inverse());
         let first = scaled(&u, dot(&u, &u).sqrt().inverse());
         let dual = [scaled(&cross(&v, &normal), area.inverse()), scaled(&cross(&normal, &u), area.inverse())];
-        let axes = [first, cross(&normal, &first)];
+        let mut axes = [first, cross(&normal, &first)];
+        if let Some([cos, sin]) = turn(&jet[0], &axes) {
+            for c in 0..3 {
+                [axes[0][c], axes[1][c]] =
+                    [(axes[0][c] * cos).plus(axes[1][c], sin), axes[1][c] * cos - axes[0][c] * sin];
+            }
+        }
+        let mut curvature = [zero; 3];
 
         let mut on_fields = [[zero; 6]; 5];
         for a in 0..2 {
@@ -59,6 +73,7 @@ impl<S: Simd> SimdSurfacePoint<S> {
             for c in 0..3 {
                 bend[c] = zero - dot(&plain, &[jet[3][c], jet[4][c], jet[5][c]]);
             }
+            curvature[second - 2] = dot(&normal, &bend);
             on_fields[second] = [zero, dot(&dual[0], &bend), dot(&dual[1], &bend), plain[0], plain[1], plain[2]];
         }
         let mut on_splines = on_fields;
@@ -71,7 +86,7 @@ impl<S: Simd> SimdSurfacePoint<S> {
             }
         }
         let directions = [axes[0], axes[1], normal, [zero + 1.0, zero, zero]];
-        (Self { position: jet[0], directions, area, inverse_weight: inverse, on_splines }, on_fields)
+        (Self { position: jet[0], directions, area, curvature, inverse_weight: inverse, on_splines }, on_fields)
     }
 
     pub fn normal(&self) -> &Vector<S> {

@@ -1,7 +1,8 @@
-//! From the membrane forces and moments to the stresses in a homogeneous wall.
+//! The stresses in a wall.
 
-use super::strain::Voigt;
-use nalgebra::Matrix2;
+use super::laminate::{Laminate, LaminateState, PlyStress};
+use crate::spline::{Vec2, Vec3};
+use nalgebra::{Matrix2, Matrix3};
 
 /// The stress at a point, in the point's two tangent axes. "Top" is the side of the point's normal.
 #[derive(Clone, Copy, Default)]
@@ -11,53 +12,77 @@ pub struct Stress {
     /// The moments per length about the middle of the wall, positive where they stretch the top.
     pub moment: Matrix2<f64>,
     pub thickness: f64,
-    /// What a tight bend adds to the stress on the top and on the bottom.
-    pub on_skins: [Matrix2<f64>; 2],
-    /// The von Mises stress on the top, in the middle and on the bottom.
+    /// The stress on the top, in the middle and on the bottom.
+    pub tensors: [Matrix2<f64>; 3],
+    /// The von Mises stress at the same three depths.
     pub von_mises: [f64; 3],
 }
 
 impl Stress {
-    /// The stress along the normal is `restraint` times the sum of the two normal stresses in the plane. It is
-    /// Poisson's ratio in plane strain, and zero otherwise.
+    /// The stress N / t ± 6 M / t² of a homogeneous wall. The normal stress `across` it is zero except in plane strain.
     #[inline(always)]
-    pub fn of_wall([n_aa, n_bb, n_ab, m_aa, m_bb, m_ab]: Voigt<f64>, thickness: f64, restraint: f64) -> Self {
-        let mut stress = Self {
-            membrane: Matrix2::new(n_aa, n_ab, n_ab, n_bb),
-            moment: Matrix2::new(m_aa, m_ab, m_ab, m_bb),
-            thickness,
-            on_skins: [Matrix2::zeros(); 2],
-            von_mises: [0.0; 3],
+    pub fn of_wall([membrane, moment]: [Matrix2<f64>; 2], thickness: f64, across: f64) -> Self {
+        let inverse = 1.0 / thickness;
+        let (mean, bending) = (membrane * inverse, moment * (6.0 * inverse * inverse));
+        let tensors = [mean + bending, mean, mean - bending];
+        let von_mises = [von_mises(&tensors[0], across), von_mises(&mean, across), von_mises(&tensors[2], across)];
+        Self { membrane, moment, thickness, tensors, von_mises }
+    }
+
+    /// The outer ply need not have the highest stress. So the top stands for the highest point of each kind of ply, and
+    /// has the largest stress of those; the bottom does likewise. `to_point` turns the laminate's axes into the point's.
+    #[inline(always)]
+    pub fn of_laminate(
+        laminate: &Laminate,
+        state: &LaminateState,
+        [membrane, moment]: [Matrix2<f64>; 2],
+        to_point: &Matrix3<f64>,
+        is_reversed: bool,
+    ) -> Self {
+        let with_square = |found: PlyStress| (found.stress.dot(&(von_mises_form() * found.stress)), found);
+        let middle = with_square(laminate.middle_stress(state));
+        let highest = |side: usize| {
+            laminate
+                .outermost_stresses(state, side)
+                .map(with_square)
+                .max_by(|a, b| a.0.total_cmp(&b.0))
+                .unwrap_or(middle)
         };
-        for (k, side) in [1.0, 0.0, -1.0].into_iter().enumerate() {
-            let tensor = stress.linear_at(side);
-            stress.von_mises[k] = von_mises(&tensor, restraint * tensor.trace());
-        }
-        stress
+        let top = usize::from(!is_reversed);
+        let levels = [highest(top), middle, highest(1 - top)];
+        let in_point_axes = |(_, PlyStress { ply, stress }): (f64, PlyStress)| {
+            let mut stress = laminate.plies[ply].in_laminate_axes(stress);
+            stress.z *= if is_reversed { -1.0 } else { 1.0 };
+            tensor(to_point * stress)
+        };
+        let (thickness, von_mises) = (laminate.law.thickness, levels.map(|level| level.0.sqrt()));
+        Self { membrane, moment, thickness, tensors: levels.map(in_point_axes), von_mises }
     }
 
     /// For Poisson's equation, the magnitude of the flux takes the place of the von Mises stress.
-    pub fn of_poisson([along_a, along_b, ..]: Voigt<f64>, thickness: f64) -> Self {
-        Self { von_mises: [along_a.hypot(along_b) / thickness; 3], thickness, ..Self::default() }
+    pub fn of_poisson(flux: Vec2, thickness: f64) -> Self {
+        Self { von_mises: [flux.norm() / thickness; 3], thickness, ..Self::default() }
     }
 
     /// Adds stresses on the top and on the bottom of a shell.
     pub fn add_on_skins(&mut self, added: [Matrix2<f64>; 2]) {
-        self.on_skins = added;
-        [self.von_mises[0], self.von_mises[2]] = [1.0, -1.0].map(|side| von_mises(&self.tensor_at(side), 0.0));
+        for (level, added) in [0, 2].into_iter().zip(added) {
+            self.tensors[level] += added;
+            self.von_mises[level] = von_mises(&self.tensors[level], 0.0);
+        }
     }
+}
 
-    /// The stress on the top (`side` 1), in the middle (0) or on the bottom (−1).
-    pub fn tensor_at(&self, side: f64) -> Matrix2<f64> {
-        self.linear_at(side) + self.on_skins[usize::from(side < 0.0)] * side.abs()
-    }
+/// The symmetric tensor with the entries aa, bb and ab.
+#[inline(always)]
+pub fn tensor(entries: Vec3) -> Matrix2<f64> {
+    Matrix2::new(entries.x, entries.z, entries.z, entries.y)
+}
 
-    /// The stress N / t ± 6 M / t².
-    #[inline(always)]
-    fn linear_at(&self, side: f64) -> Matrix2<f64> {
-        let inverse = 1.0 / self.thickness;
-        (self.membrane + self.moment * (6.0 * side * inverse)) * inverse
-    }
+/// The quadratic form on σ_aa, σ_bb and τ_ab that gives the square of the von Mises stress.
+#[inline(always)]
+pub fn von_mises_form() -> Matrix3<f64> {
+    Matrix3::new(1.0, -0.5, 0.0, -0.5, 1.0, 0.0, 0.0, 0.0, 3.0)
 }
 
 /// The von Mises stress, from the stress in the plane and the normal stress `across` it.

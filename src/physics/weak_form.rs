@@ -2,49 +2,46 @@
 //! point comes from these two.
 
 use super::flux::{EdgeFlux, Flux};
-use super::law::{Law, MaterialPoint, SectionLaw};
+use super::laminate::{Laminate, LaminateState};
+use super::law::{TURNED_OVER, Temperature, bending_of_growth, raised_by, strain_rotation};
 use super::point::{EdgeFrame, Jet, JetForm, SurfacePoint};
 use super::point_values::PointValues;
 use super::poisson::{poisson_edge_flux, poisson_strains};
+use super::resultants::{Resultants, Temperatures};
+use super::section_law::SectionLaw;
 use super::shell::{EdgeResultants, edge_forces, resultants, shell_strains, virtual_work};
-use super::strain::{
-    Derivative, Direction, Linear, StrainAxes, StrainForm, Voigt, combined_forms, single_term, used_derivatives,
-};
-use super::stress::Stress;
+use super::strain::{Derivative, Direction, Linear, StrainAxes, StrainForm, Voigt, single_term, used_derivatives};
+use super::stress::{Stress, tensor};
 use super::weighted_strains::WeightedStrains;
-use crate::spline::Vec3;
-use crate::study::Physics;
+use crate::spline::{Vec2, Vec3};
+use crate::study::{IsotropicMaterial, Physics};
+use nalgebra::Vector6;
 use smallvec::SmallVec;
-use std::borrow::Cow;
-
-/// The derivatives of a law that varies are central differences over this fraction of its thickness.
-const DIFFERENCE_STEP: f64 = 1e-3;
-
-/// The load cases that make up one column of the solution, each as its index in the study and its factor.
-pub type CaseFactors = Vec<(usize, f64)>;
 
 pub struct WeakForm {
     physics: Physics,
-    law: Box<dyn SectionLaw>,
-    /// The nominal law, if it holds everywhere.
-    uniform_law: Option<Law>,
-    /// The load cases of each loaded column. It is empty if the law has no initial strain.
-    strained_columns: Vec<CaseFactors>,
-    /// The stress along the normal, as a multiple of the sum of the two normal stresses in the plane.
-    restraint: f64,
+    pub law: SectionLaw,
+    /// The stress along the normal for each unit of the sum of the two normal stresses in the plane, and for each degree.
+    restraint: [f64; 2],
     strains: Voigt<StrainForm>,
-    /// The resultants of the nominal law.
-    nominal_resultants: Voigt<StrainForm>,
     /// The weighted strains of the nominal law.
-    pub nominal_weighted: WeightedStrains,
-    /// For each weighted strain that is used, the derivatives that it has at any point.
+    pub weighted: WeightedStrains,
+    /// For each weighted strain that is used, the derivatives that it has.
     pub weighted_derivatives: Vec<SmallVec<[Derivative; 5]>>,
 }
 
+/// The strain at a point in the terms of the nominal law: in its axes, and with the bending times the scale.
+struct NominalStrain {
+    /// The first axis of the nominal law, in the point's axes.
+    first_axis: Vec2,
+    scale: f64,
+    /// They leave out the bending of a curved wall that only grows.
+    strains: Vector6<f64>,
+}
+
 impl WeakForm {
-    /// `poisson` is Poisson's ratio, which plane strain needs for its stress along the normal. Columns after
-    /// the given `columns` are modes, which have no initial strain.
-    pub fn new(physics: Physics, law: Box<dyn SectionLaw>, poisson: f64, columns: &[CaseFactors]) -> Self {
+    /// Plane strain needs the `material` for its stress along the normal.
+    pub fn new(physics: Physics, law: SectionLaw, material: Option<&IsotropicMaterial>) -> Self {
         // With a symbol for each term of the displacement, the formulas of the strains give their tables of factors.
         let strains = strains_of(physics, single_term);
         let count = match physics {
@@ -52,61 +49,20 @@ impl WeakForm {
             Physics::PlaneStress | Physics::PlaneStrain => 3,
             Physics::Poisson => 2,
         };
-        let nominal = law.nominal();
-        let nominal_weighted = WeightedStrains::new(&nominal, &strains, count);
-        let of_any_strain: StrainForm = strains[..count].iter().map(StrainForm::abs).sum();
-        let derivatives = |form| used_derivatives(if law.is_uniform() { form } else { &of_any_strain }).collect();
+        let weighted = WeightedStrains::new(&law.nominal, &strains, count);
+        let held = material.filter(|_| physics == Physics::PlaneStrain);
         Self {
             physics,
-            uniform_law: law.is_uniform().then_some(nominal),
-            strained_columns: if law.has_initial_strain() { columns.to_vec() } else { Vec::new() },
-            restraint: if physics == Physics::PlaneStrain { poisson } else { 0.0 },
-            nominal_resultants: combined_forms(&nominal.abd, &strains),
-            weighted_derivatives: nominal_weighted.forms[..count].iter().map(derivatives).collect(),
-            nominal_weighted,
+            restraint: held.map_or([0.0; 2], |held| [held.poisson, -held.young * held.expansion.unwrap_or(0.0)]),
+            weighted_derivatives: weighted.forms[..count].iter().map(|form| used_derivatives(form).collect()).collect(),
+            weighted,
             strains,
             law,
         }
     }
 
-    pub fn is_uniform(&self) -> bool {
-        self.uniform_law.is_some()
-    }
-
-    /// Whether both have one and the same law at every point.
-    pub fn has_same_uniform_law(&self, other: &Self) -> bool {
-        self.uniform_law.as_ref().zip(other.uniform_law.as_ref()).is_some_and(|(own, other)| own == other)
-    }
-
-    /// The number of columns, counted from the first, that may have an initial strain.
-    pub fn columns_with_initial_strain(&self) -> usize {
-        self.strained_columns.len()
-    }
-
-    /// The law at a point, with the initial strain of a column of the solution if one is given.
-    #[inline(always)]
-    fn law_at(&self, point: impl FnOnce() -> MaterialPoint, column: Option<usize>) -> Cow<'_, Law> {
-        match &self.uniform_law {
-            Some(law) => Cow::Borrowed(law),
-            None => Cow::Owned(self.varying_law_at(&point(), column)),
-        }
-    }
-
-    fn varying_law_at(&self, point: &MaterialPoint, column: Option<usize>) -> Law {
-        // A point at which the surface has no area has no axes either, and adds nothing to any integral.
-        if point.axes[0].cross(&point.axes[1]) == Vec3::zeros() {
-            return self.law.nominal();
-        }
-        let mut law = self.law.at(point, None);
-        for &(case, factor) in column.and_then(|column| self.strained_columns.get(column)).into_iter().flatten() {
-            law.initial_strain += self.law.at(point, Some(case)).initial_strain * factor;
-        }
-        law
-    }
-
-    /// The weighted strains at a point, with the initial strain of a column if one is given.
-    pub fn weighted_strains(&self, point: MaterialPoint, column: Option<usize>) -> WeightedStrains {
-        WeightedStrains::new(&self.law_at(|| point, column), &self.strains, self.weighted_derivatives.len())
+    pub fn laminate(&self) -> Option<&Laminate> {
+        self.law.fibres.as_ref().map(|fibres| &*fibres.laminate)
     }
 
     /// The strains of a displacement, in the point's own axes.
@@ -122,19 +78,77 @@ impl WeakForm {
 
     /// The product of two strains in the energy norm, per area.
     pub fn energy_product(&self, values: &PointValues<6>, first: Voigt<f64>, second: Voigt<f64>) -> f64 {
-        virtual_work(&self.law_at(|| values.material_point(), None), first, second)
+        if self.law.is_uniform() {
+            return virtual_work(&self.law.nominal.abd, first, second);
+        }
+        virtual_work(&self.law.at(&values.material_point()).abd, first, second)
     }
 
-    /// The stress of a displacement, which is that of the given column of the solution.
     #[inline(always)]
-    pub fn stress(&self, values: &PointValues<6>, displacement: &Jet<6>, column: usize) -> Stress {
-        let law = self.law_at(|| values.material_point(), Some(column));
-        let resultants = resultants(&law, self.strains(&values.surface, displacement));
+    fn nominal_strain(
+        &self,
+        values: &PointValues<6>,
+        displacement: &Jet<6>,
+        temperature: Temperature,
+    ) -> NominalStrain {
+        let at = &values.surface;
+        let mut strains = Vector6::from(self.strains(at, displacement));
+        let first_axis = self.law.first_axis(values.position(), at.axes);
+        let scale = self.law.scale_at(values.position());
+        if self.law.fibres.is_some() {
+            let rotation = strain_rotation(first_axis);
+            for first in [0, 3] {
+                let turned = rotation * strains.fixed_rows::<3>(first);
+                strains.fixed_rows_mut::<3>(first).copy_from(&turned);
+            }
+        }
+        if temperature != Temperature::zeros() {
+            let curvature = at.curvature_in(at.turned_axes(first_axis));
+            strains -= bending_of_growth(&curvature, &(self.law.nominal.expansion * temperature));
+        }
+        strains.fixed_rows_mut::<3>(3).scale_mut(scale);
+        NominalStrain { first_axis, scale, strains }
+    }
+
+    fn laminate_state_of(&self, strain: &NominalStrain, temperature: Temperature) -> LaminateState {
+        let of_middle = raised_by(self.law.nominal.offset) * strain.strains;
+        let strains = if self.law.is_reversed { of_middle.component_mul(&TURNED_OVER) } else { of_middle };
+        LaminateState { strains, temperature }
+    }
+
+    /// What the stresses of the plies follow from, if the wall is a laminate.
+    #[inline(always)]
+    pub fn laminate_state(
+        &self,
+        values: &PointValues<6>,
+        displacement: &Jet<6>,
+        temperature: Temperature,
+    ) -> LaminateState {
+        self.laminate_state_of(&self.nominal_strain(values, displacement, temperature), temperature)
+    }
+
+    /// The stress of a displacement in a wall of this temperature.
+    #[inline(always)]
+    pub fn stress(&self, values: &PointValues<6>, displacement: &Jet<6>, temperature: Temperature) -> Stress {
+        let law = &self.law.nominal;
+        let strain = self.nominal_strain(values, displacement, temperature);
+        let nominal = Vector6::from(resultants(&law.abd, strain.strains.into(), law.expansion * temperature));
+        let membrane = nominal.fixed_rows::<3>(0) * strain.scale;
+        let moment = (nominal.fixed_rows::<3>(3) - nominal.fixed_rows::<3>(0) * law.offset) * strain.scale.powi(2);
+        let thickness = law.thickness * strain.scale;
+        if let Some(laminate) = self.laminate() {
+            let to_point = strain_rotation(strain.first_axis).transpose();
+            let resultants = [membrane, moment].map(|resultant| tensor(to_point * resultant));
+            let state = self.laminate_state_of(&strain, temperature);
+            return Stress::of_laminate(laminate, &state, resultants, &to_point, self.law.is_reversed);
+        }
         match self.physics {
             Physics::Shell | Physics::PlaneStress | Physics::PlaneStrain => {
-                Stress::of_wall(about_middle(resultants, law.offset), law.thickness, self.restraint)
+                let [by_stress, by_degree] = self.restraint;
+                let across = by_stress * (membrane.x + membrane.y) / thickness + by_degree * temperature.x;
+                Stress::of_wall([tensor(membrane), tensor(moment)], thickness, across)
             }
-            Physics::Poisson => Stress::of_poisson(resultants, law.thickness),
+            Physics::Poisson => Stress::of_poisson(membrane.xy(), thickness),
         }
     }
 
@@ -147,41 +161,36 @@ impl WeakForm {
     }
 
     /// The forces that the face needs on an edge through a point, which lies at `position` in space.
-    pub fn flux(&self, at: &SurfacePoint<10>, position: Vec3, edge: &EdgeFrame) -> EdgeFlux {
-        let axes = StrainAxes { at, axes: edge.axes() };
-        let point = MaterialPoint { position, axes: edge.axes() };
-        let resultant_forms = |law: &Law| combined_forms(&law.abd, &self.strains);
-        let forms = match self.uniform_law {
-            Some(_) => Cow::Borrowed(&self.nominal_resultants),
-            None => Cow::Owned(resultant_forms(&self.varying_law_at(&point, None))),
-        };
-        // A resultant changes along the surface with the strains and, unless it is uniform, with the law.
-        let rate = |k: usize, way: Vec3| {
-            let with_strains = axes.rate_on_jets(&forms[k], way);
-            if self.is_uniform() {
-                return with_strains;
-            }
-            with_strains + axes.on_jets(&self.rate_of_law(at, &point, way, None, |law| resultant_forms(law)[k]))
-        };
+    pub fn flux(
+        &self,
+        at: &SurfacePoint<10>,
+        position: Vec3,
+        edge: &EdgeFrame,
+        temperatures: Option<Temperatures>,
+    ) -> EdgeFlux {
+        let all =
+            Resultants::new((&self.law, &self.strains), StrainAxes { at, axes: edge.axes() }, position, temperatures);
         let of_column = |column: usize| {
-            let of_initial_strain = |law: &Law| law.abd * law.initial_strain;
-            let resultants = of_initial_strain(&self.varying_law_at(&point, Some(column)));
-            let rate = |k: usize, way| self.rate_of_law(at, &point, way, Some(column), |law| of_initial_strain(law)[k]);
-            self.flux_from(at, edge, |k| resultants[k], rate)
+            self.flux_from(at, edge, |k| all.of_heat(k, column), |k, axis| all.rate_of_heat(k, axis, column))
         };
         EdgeFlux {
-            of_displacement: self.flux_from(at, edge, |k| axes.on_jets(&forms[k]), rate),
-            of_initial_strain: (0..self.columns_with_initial_strain()).map(of_column).collect(),
+            of_displacement: self.flux_from(
+                at,
+                edge,
+                |k| all.of_displacement(k),
+                |k, axis| all.rate_of_displacement(k, axis),
+            ),
+            of_initial_strain: (0..all.heated_columns()).map(of_column).collect(),
         }
     }
 
-    /// The flux from resultant `k` of [`Voigt`] in the edge's axes, and from its covariant derivative along a tangent.
+    /// The flux from resultant `k` of [`Voigt`] in the edge's axes, and from its covariant derivative along one of them.
     fn flux_from<T: Linear>(
         &self,
         at: &SurfacePoint<10>,
         edge: &EdgeFrame,
         resultant: impl Fn(usize) -> T,
-        rate: impl Fn(usize, Vec3) -> T,
+        rate: impl Fn(usize, usize) -> T,
     ) -> Flux<T> {
         match self.physics {
             Physics::Poisson => poisson_edge_flux(resultant(0)),
@@ -192,29 +201,35 @@ impl WeakForm {
                     m_oo: resultant(3),
                     m_ss: resultant(4),
                     m_os: resultant(5),
-                    m_oo_o: rate(3, edge.outward),
-                    m_os_s: rate(5, edge.tangent),
+                    m_oo_o: rate(3, 0),
+                    m_os_s: rate(5, 1),
                 };
                 edge_forces(at, edge, resultants)
             }
         }
     }
 
-    /// The covariant derivative along the tangent `way` of a quantity that depends on the law.
-    fn rate_of_law<T: Linear>(
+    /// The transverse shear forces, which are the divergence of the moments, along the axes of the nominal law. There is
+    /// one pair for each of the `displacements`, which are the columns of a solution in their order.
+    pub fn shear_forces(
         &self,
-        at: &SurfacePoint<10>,
-        point: &MaterialPoint,
-        way: Vec3,
-        column: Option<usize>,
-        quantity: impl Fn(&Law) -> T,
-    ) -> T {
-        let step = DIFFERENCE_STEP * self.law.nominal().thickness;
-        let [ahead, behind] = [step, -step].map(|step| {
-            let axes = point.axes.map(|axis| axis - at.normal * (step * at.dn(way).dot(&axis)));
-            quantity(&self.varying_law_at(&MaterialPoint { position: point.position + way * step, axes }, column))
-        });
-        (ahead - behind) * (0.5 / step)
+        values: &PointValues<10>,
+        displacements: &[Jet<10>],
+        temperatures: Option<Temperatures>,
+    ) -> Vec<Vec2> {
+        let at = &values.surface;
+        let axes = at.turned_axes(self.law.first_axis(values.position(), at.axes));
+        let all = Resultants::new((&self.law, &self.strains), StrainAxes { at, axes }, values.position(), temperatures);
+        let moments = [[3, 5], [5, 4]];
+        let forms = moments.map(|[a, b]| all.rate_of_displacement(a, 0) + all.rate_of_displacement(b, 1));
+        let of_column = |(column, displacement): (usize, &Jet<10>)| {
+            let of_heat = |[a, b]: [usize; 2]| match column < all.heated_columns() {
+                true => all.rate_of_heat(a, 0, column) + all.rate_of_heat(b, 1, column),
+                false => 0.0,
+            };
+            Vec2::from_fn(|axis, _| forms[axis].dot(displacement) - of_heat(moments[axis]))
+        };
+        displacements.iter().enumerate().map(of_column).collect()
     }
 }
 
@@ -225,10 +240,4 @@ fn strains_of<T: Linear>(physics: Physics, u: impl Fn(Direction, Derivative) -> 
         Physics::Shell | Physics::PlaneStress | Physics::PlaneStrain => shell_strains(u),
         Physics::Poisson => poisson_strains(u),
     }
-}
-
-/// The same membrane forces, with the moments taken about a plane at this height above the face.
-#[inline(always)]
-fn about_middle([n_aa, n_bb, n_ab, m_aa, m_bb, m_ab]: Voigt<f64>, offset: f64) -> Voigt<f64> {
-    [n_aa, n_bb, n_ab, m_aa - offset * n_aa, m_bb - offset * n_bb, m_ab - offset * n_ab]
 }

@@ -10,8 +10,8 @@ use nalgebra::{Matrix2, Matrix6};
 /// The weighted strains R e of one law. An equation with fewer than six strains leaves the last ones at zero.
 pub struct WeightedStrains {
     pub forms: Voigt<StrainForm>,
-    /// The same weights on the initial strain, R e₀.
-    pub initial: Voigt<f64>,
+    /// The matrix R.
+    pub root: Matrix6<f64>,
 }
 
 impl WeightedStrains {
@@ -30,9 +30,13 @@ impl WeightedStrains {
         for unused in count..6 {
             abd[(unused, unused)] = 1.0;
         }
+        // A coupling that is only round-off, as in a symmetric laminate, would take the kernels off their fast path.
+        let roots = abd.diagonal().map(f64::sqrt);
+        let abd =
+            abd.map_with_location(|i, j, entry| if entry.abs() > 1e-13 * roots[i] * roots[j] { entry } else { 0.0 });
         let lower = abd.cholesky().map_or(Matrix6::repeat(f64::NAN), |factor| factor.unpack());
         let mut root = lower.transpose() * to_area_and_shears;
         root.rows_mut(count, 6 - count).fill(0.0);
-        Self { forms: combined_forms(&root, strains), initial: (root * law.initial_strain).into() }
+        Self { forms: combined_forms(&root, strains), root }
     }
 }

@@ -4,15 +4,20 @@ use super::bends::correct_for_bends;
 use crate::calibration::{LEAST_STRESS_REGULARITY, SOUND_STRESS_REGULARITY, SPECK_FILL};
 use crate::fem::{Displacements, stable_element};
 use crate::mesh::Fragment;
-use crate::physics::{PointValues, Stress, SurfacePoint, principal_values};
-use crate::problem::Sections;
+use crate::physics::{
+    Criteria, Jet, Laminate, LaminateState, PointValues, Stress, SurfacePoint, Temperature, principal_values,
+};
+use crate::problem::{FaceSection, Heating, Measure};
 use crate::spline::{Vec2, Vec3};
 use crate::util::{ElementId, vectorised};
 use nalgebra::Matrix3;
 
 /// One column of a solution on one element.
 pub struct ElementEvaluator<'a> {
-    sections: &'a Sections,
+    pub section: &'a FaceSection,
+    heating: Heating<'a>,
+    /// Whether the cell of a shell is smaller than the wall is thick.
+    is_within_thickness: bool,
     pub fragment: Fragment<'a>,
     column: usize,
     coefficients: Vec<Vec3>,
@@ -37,8 +42,12 @@ impl<'a> ElementEvaluator<'a> {
     pub fn new(displacements: &Displacements<'a>, element: ElementId, column: usize) -> Self {
         let plain = |element: ElementId| {
             let fragment = displacements.fragment(element);
+            let section = &displacements.sections[fragment.face()];
             Self {
-                sections: displacements.sections,
+                section,
+                heating: section.heating(&fragment),
+                is_within_thickness: displacements.sections.is_shell()
+                    && fragment.size() < section.near(fragment.centre()).thickness,
                 fragment,
                 column,
                 coefficients: displacements.on_element(element, column),
@@ -62,41 +71,84 @@ impl<'a> ElementEvaluator<'a> {
         )
     }
 
-    /// The surface and the stress right at `uv`.
-    fn stress_right_at(&self, uv: Vec2) -> (SurfacePoint<6>, Stress) {
+    /// The same element with every point held, so that only its heat stresses it.
+    pub fn restrained(mut self) -> Self {
+        self.coefficients.fill(Vec3::zeros());
+        Self { stand_in: None, ..self }
+    }
+
+    pub fn temperature(&self, uv: Vec2) -> Temperature {
+        self.heating.at(self.fragment.position(uv), self.column)
+    }
+
+    /// The surface, and what `read` makes of the displacement and the temperature. They are taken at `uv`, or at the nearest
+    /// point where the surface is regular enough to have a stress.
+    #[inline(always)]
+    fn read<T>(&self, uv: Vec2, read: impl Fn(&PointValues<6>, &Jet<6>, Temperature) -> T) -> (SurfacePoint<6>, T) {
+        let source = self.stand_in.as_deref().unwrap_or(self);
+        // Slopes need not agree at a pole, which shows as false bending in the hair-thin cells there.
+        let uv = if source.is_within_thickness { source.fragment.away_from_poles(uv) } else { uv };
         vectorised(
             #[inline(always)]
             || {
-                let values = PointValues::new(&self.fragment, uv);
-                let stress = self.sections[self.fragment.face()].weak_form.stress(
+                let mut values = PointValues::new(&source.fragment, source.fragment.best_regular_point().unwrap_or(uv));
+                if values.surface.area < LEAST_STRESS_REGULARITY * source.usual_area {
+                    values = source.values_further_in(uv);
+                }
+                let found = read(
                     &values,
-                    &values.field(&self.coefficients),
-                    self.column,
+                    &values.field(&source.coefficients),
+                    source.heating.at(values.position(), source.column),
                 );
-                (values.surface, stress)
+                (values.surface, found)
             },
         )
     }
 
-    /// The stress at `uv`, or at the nearest point where the surface is regular enough to have one.
+    #[cold]
+    fn values_further_in(&self, uv: Vec2) -> PointValues<6> {
+        PointValues::new(&self.fragment, self.fragment.pulled_in(uv, SOUND_STRESS_REGULARITY))
+    }
+
     fn stress(&self, uv: Vec2) -> (SurfacePoint<6>, Stress) {
-        if let Some(stand_in) = &self.stand_in {
-            return stand_in.stress(uv);
-        }
-        // Slopes need not agree at a pole, which shows as false bending in the hair-thin cells there.
-        let is_within_thickness = self.fragment.size() < self.sections[self.fragment.face()].thickness;
-        let uv = if is_within_thickness && self.sections.is_shell() { self.fragment.away_from_poles(uv) } else { uv };
-        let (mut at, mut stress) = self.stress_right_at(self.fragment.best_regular_point().unwrap_or(uv));
-        if at.area < LEAST_STRESS_REGULARITY * self.usual_area {
-            (at, stress) = self.stress_right_at(self.fragment.pulled_in(uv, SOUND_STRESS_REGULARITY));
-        }
-        let section = &self.sections[self.fragment.face()];
-        if section.is_folded_at(&at) {
-            stress.von_mises = [stress.von_mises[1]; 3];
-        } else if section.wall.is_some() && self.sections.is_shell() {
-            correct_for_bends(&mut stress, &at, section.material.poisson);
+        let section = self.section;
+        let (at, mut stress) = self.read(
+            uv,
+            #[inline(always)]
+            |values, field, temperature| section.weak_form.stress(values, field, temperature),
+        );
+        if section.is_folded_at(&at, stress.thickness) {
+            (stress.von_mises, stress.tensors) = ([stress.von_mises[1]; 3], [stress.tensors[1]; 3]);
+        } else if let Some(material) =
+            section.given.makeup.material().filter(|_| section.wall.is_some() && section.nominal.rigidity.bending > 0.0)
+        {
+            correct_for_bends(&mut stress, &at, material.poisson);
         }
         (at, stress)
+    }
+
+    /// The laminate and its state at a point, if the wall is one.
+    pub fn laminate(&self, uv: Vec2) -> Option<(&'a Laminate, LaminateState)> {
+        let weak_form = &self.section.weak_form;
+        let laminate = weak_form.laminate()?;
+        let (at, mut state) = self.read(
+            uv,
+            #[inline(always)]
+            |values, field, temperature| weak_form.laminate_state(values, field, temperature),
+        );
+        if self.section.is_folded_at(&at, laminate.law.thickness) {
+            state.strains.fixed_rows_mut::<3>(3).fill(0.0);
+        }
+        Some((laminate, state))
+    }
+
+    pub fn measure(&self, measure: Measure, uv: Vec2) -> f64 {
+        match measure {
+            Measure::VonMises => self.von_mises(uv),
+            Measure::TsaiWu => {
+                self.laminate(uv).map_or(0.0, |(laminate, state)| laminate.first_failure(&state, Criteria::tsai_wu).0)
+            }
+        }
     }
 
     /// The highest von Mises stress of the top, the middle and the bottom.
@@ -116,9 +168,9 @@ impl<'a> ElementEvaluator<'a> {
         let orientation = self.fragment.grid.orientation;
         if orientation < 0.0 {
             stress.von_mises.reverse();
+            stress.tensors.reverse();
         }
-        let top = if self.sections[self.fragment.face()].is_folded_at(&at) { 0.0 } else { orientation };
-        let principal = [top, 0.0, -top].map(|side| principal_values(&stress.tensor_at(side)));
+        let principal = stress.tensors.each_ref().map(principal_values);
         ReportedStress {
             von_mises: stress.von_mises,
             principal,

@@ -8,6 +8,7 @@ mod evaluator;
 mod forces;
 mod peaks;
 mod picture;
+mod shear;
 mod summary;
 mod warnings;
 

@@ -1,13 +1,15 @@
 //! The fields of a solution at the corners of the triangles that draw it.
 
+use super::design::failure_at;
 use super::drawing::{Drawing, single_precision};
 use super::evaluator::{ElementEvaluator, tensor_entries};
 use crate::analysis::{ColumnKind, frequency};
 use crate::estimate::SolvedStep;
-use crate::mesh::Mesh;
+use crate::mesh::{Fragment, Mesh};
+use crate::physics::PointValues;
 use crate::problem::Sections;
 use crate::results::{Fields, ModeShape, Picture};
-use crate::spline::Vec3;
+use crate::spline::{Vec2, Vec3};
 use crate::util::ElementId;
 
 /// Samples every column of a step. `names` are those of the load cases.
@@ -22,7 +24,14 @@ pub fn picture(sections: &Sections, mesh: &Mesh, step: &SolvedStep, names: &[Str
         let error = step.estimate.squared_errors[column].iter().map(relative).collect();
         let (case, value) = match kind {
             ColumnKind::LoadCase => {
-                cases.push(case_fields(&drawing, evaluator, names[column].clone(), error));
+                let mut fields = case_fields(&drawing, evaluator, names[column].clone(), error);
+                if sections.can_fail() {
+                    fields.failure = drawing.sample(evaluator, failure);
+                }
+                if sections.is_heated_in(column) {
+                    fields.temperature = drawing.sample(evaluator, temperatures);
+                }
+                cases.push(fields);
                 continue;
             }
             ColumnKind::Vibration { eigenvalue, .. } => (None, frequency(eigenvalue.value)),
@@ -33,7 +42,21 @@ pub fn picture(sections: &Sections, mesh: &Mesh, step: &SolvedStep, names: &[Str
         let displacement = shape.into_iter().map(|moved| single_precision((moved / largest).into())).collect();
         modes.push(ModeShape { case, number: modes.len() + 1, value, displacement, error });
     }
-    Picture { shape: drawing.shape, cases, modes }
+    let has_own_walls = sections.iter().any(|(_, section)| !section.weak_form.law.is_uniform());
+    let wall = |fragment: &Fragment, uv: Vec2| {
+        let (section, at) = (&sections[fragment.face()], PointValues::<3>::new(fragment, fragment.regular_point(uv)));
+        let law = &section.weak_form.law;
+        let fibres =
+            section.direction().map(|_| at.surface.turned_axes(law.first_axis(at.position(), at.surface.axes))[0]);
+        (section.near(at.position()).thickness as f32, single_precision(fibres.unwrap_or_default().into()))
+    };
+    let walls =
+        if has_own_walls { drawing.sample(|element| displacements.fragment(element), wall) } else { Vec::new() };
+    let (thickness, mut fibres): (Vec<_>, Vec<_>) = walls.into_iter().unzip();
+    if sections.iter().all(|(_, section)| section.direction().is_none()) {
+        fibres.clear();
+    }
+    Picture { shape: drawing.shape, thickness, fibres, cases, modes }
 }
 
 /// The fields of a load case at one point.
@@ -69,5 +92,19 @@ fn case_fields<'a>(
         membrane_force: points.iter().map(|point| point.membrane_force).collect(),
         moment: points.iter().map(|point| point.moment).collect(),
         error,
+        ..Fields::default()
     }
+}
+
+fn failure(evaluator: &ElementEvaluator, uv: Vec2) -> [f32; 3] {
+    let found = evaluator
+        .laminate(uv)
+        .filter(|_| evaluator.section.can_fail())
+        .map(|(laminate, state)| failure_at(laminate, &state));
+    found.map_or([0.0; 3], |found| single_precision([found.tsai_wu, found.max_stress, found.ply as f64]))
+}
+
+fn temperatures(evaluator: &ElementEvaluator, uv: Vec2) -> [f32; 2] {
+    let [middle, difference] = evaluator.temperature(uv).into();
+    single_precision([middle + difference / 2.0, middle - difference / 2.0])
 }

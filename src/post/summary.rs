@@ -1,9 +1,10 @@
 //! The summary of a finished analysis.
 
-use super::design::{CasePeaks, CaseStresses, StressFeatures};
+use super::design::{CasePeaks, CaseStresses, StressFeatures, failure_at};
 use super::evaluator::{ElementEvaluator, tensor_entries};
 use super::forces::{about, add_forces};
 use super::peaks::PeakSearch;
+use super::shear::shear_warning;
 use super::warnings::{
     capped_penalty_warning, case_warnings, model_warnings, noise_warning, open_pressure_warning, tight_bend_warning,
 };
@@ -14,7 +15,8 @@ use crate::fem::Discretisation;
 use crate::mesh::{Mesh, QuadraturePoint};
 use crate::problem::Problem;
 use crate::results::{
-    CaseSummary, Mass, Mode, Principal, ProbeReading, Seconds, Status, StepSummary, StopReason, Summary, VonMises,
+    CaseSummary, Mass, Mode, PlyReading, Principal, ProbeReading, Seconds, Status, StepSummary, StopReason, Summary,
+    VonMises,
 };
 use crate::spline::{Vec2, Vec3};
 use crate::study::{AnalysisRequest, Options, Refinement};
@@ -81,6 +83,7 @@ pub fn summarise(problem: &Problem, request: &AnalysisRequest, options: &Options
     let (cases, bends) = rayon::join(|| cases.collect::<Vec<_>>(), || tight_bend_warning(&discretisation));
     summary.warnings.extend(summary.stop_warning.clone());
     summary.warnings.extend(bends);
+    summary.warnings.extend(shear_warning(&discretisation, step));
     summary.warnings.extend(noise_warning(&discretisation, step, options.tolerance));
     summary.warnings.extend(capped_penalty_warning(&discretisation, step));
     for (column, (&name, (case, shortfall))) in problem.cases.names.iter().zip(cases).enumerate() {
@@ -133,23 +136,26 @@ fn add_buckling_factors(summary: &mut Summary, problem: &Problem, step: &SolvedS
 
 fn mass(discretisation: &Discretisation) -> Mass {
     let problem = discretisation.problem;
-    // Each element gives the first moment of its area, followed by the area itself.
+    // Each element gives the first moment of its mass, followed by the mass itself.
     let of_element = |element: ElementId| {
-        let fragment = discretisation.fragment(element);
+        let (fragment, mass) = (discretisation.fragment(element), problem.mass_on(&discretisation.fragment(element)));
         let weighed = |point: &QuadraturePoint| {
             let [position, u, v] = fragment.tangents(point.uv);
-            position.push(1.0) * (u.cross(&v).norm() * point.weight)
+            let scale = discretisation.section(element).weak_form.law.scale_at(position);
+            let (area, element) = (u.cross(&v).norm() * point.weight, u.cross(&v) * point.weight);
+            let beyond_nominal = (mass.at(scale) - problem.sections[fragment.face()].mass.at(1.0)) * area;
+            ((position * area + element * mass.height_at(scale)).push(area) * mass.at(scale), beyond_nominal)
         };
-        let moment = fragment.rule(3).iter().map(weighed).sum::<Vector4<f64>>();
-        [moment * discretisation.section(element).mass_per_area(), moment * problem.added_mass(&fragment)]
+        fragment.rule(3).iter().map(weighed).fold((Vector4::zeros(), 0.0), |sum, more| (sum.0 + more.0, sum.1 + more.1))
     };
     let on_elements = discretisation.space.map_elements(of_element);
     let rigid = problem.masses.iter().map(|mass| mass.body.centre.push(1.0) * mass.mass());
     let on_connectors = problem.connections.references.iter().map(|own| own.point.push(1.0) * own.inertia[0]);
-    let carried: Vector4<f64> = rigid.chain(on_connectors).chain(on_elements.iter().map(|moments| moments[1])).sum();
-    let moment = carried + on_elements.iter().map(|moments| moments[0]).sum::<Vector4<f64>>();
-    let walls = problem.sections.iter().map(|(face, section)| problem.model.areas[face] * section.mass_per_area());
-    let mass = walls.sum::<f64>() + carried.w;
+    let carried: Vector4<f64> = rigid.chain(on_connectors).sum();
+    let moment = carried + on_elements.iter().map(|sums| sums.0).sum::<Vector4<f64>>();
+    // The model knows its areas more exactly than the mesh does.
+    let walls = problem.sections.iter().map(|(face, section)| problem.model.areas[face] * section.mass.at(1.0));
+    let mass = walls.sum::<f64>() + on_elements.iter().map(|sums| sums.1).sum::<f64>() + carried.w;
     Mass { mass, centre_of_gravity: (moment.xyz() / moment.w.max(f64::MIN_POSITIVE)).into() }
 }
 
@@ -168,7 +174,8 @@ fn case_summary(
         || CaseStresses::new(discretisation, &outcome.features, step, column, options.stress_tolerance),
         || movement.highest(&movement.element_maxima()),
     );
-    let peaks = CasePeaks::new(&stresses, step);
+    let indices = stresses.of_failure(step);
+    let peaks = CasePeaks::new(&stresses, indices.as_ref(), step);
     let (max_von_mises, hot_spots) = peaks.hot_spots(&outcome.steps);
     let probes = &discretisation.problem.probes;
     let [applied, applied_moment] = about(discretisation.problem, &step.load_totals[column].applied, Vec3::zeros());
@@ -181,6 +188,9 @@ fn case_summary(
         max_von_mises,
         max_regular_von_mises: peaks.design_stress(),
         hot_spots,
+        max_failure: peaks.max_failure(),
+        laminates: peaks.laminates(),
+        stress_floor: Some(stresses.floor).filter(|&floor| floor > 0.0),
         safety_factor: peaks.safety_factor(),
         raisers: peaks.raisers(),
         watches: peaks.watches(),
@@ -201,7 +211,19 @@ fn probe_reading(stresses: &CaseStresses, peaks: &CasePeaks, location: &Location
     let [top, middle, bottom] = stress.von_mises;
     let error = stresses.error_at(element, location.point);
     let is_regular = stresses.singularity(element, location.point).is_none();
+    let laminate = evaluator.laminate(location.uv);
+    let plies = laminate.iter().flat_map(|(laminate, state)| {
+        let reading = move |ply: usize| {
+            let [bottom, top] = [0, 1].map(|side| laminate.stress(state, ply, side).stress.into());
+            PlyReading { top, bottom }
+        };
+        (0..laminate.plies.len()).map(reading)
+    });
     ProbeReading {
+        plies: plies.collect(),
+        failure: laminate
+            .filter(|_| evaluator.section.can_fail())
+            .map(|(laminate, state)| failure_at(laminate, &state)),
         stress_error: peaks.bar(top.max(middle).max(bottom), error).filter(|_| is_regular),
         principal: Principal { top: stress.principal[0], middle: stress.principal[1], bottom: stress.principal[2] },
         at: location.point.into(),

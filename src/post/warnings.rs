@@ -82,7 +82,10 @@ pub fn tight_bend_warning(discretisation: &Discretisation) -> Option<String> {
     let area_if_folded = |element: ElementId| {
         let fragment = discretisation.fragment(element);
         let at = PointValues::new(&fragment, fragment.bounds().centre()).surface;
-        discretisation.section(element).is_folded_at(&at).then(|| (element, at.area * fragment.parametric_area()))
+        discretisation
+            .section(element)
+            .is_folded_at(&at, discretisation.local_section(element).thickness)
+            .then(|| (element, at.area * fragment.parametric_area()))
     };
     let (elements, areas): (Vec<ElementId>, Vec<f64>) =
         discretisation.space.par_elements().filter_map(area_if_folded).unzip();
@@ -105,7 +108,8 @@ pub fn case_warnings(
 ) -> impl Iterator<Item = String> {
     let problem = discretisation.problem;
     let moved = case.max_displacement.value;
-    let thickness = problem.sections[FaceId::new(case.max_displacement.face - 1)].thickness;
+    let thickness =
+        problem.sections[FaceId::new(case.max_displacement.face - 1)].near(case.max_displacement.at.into()).thickness;
     let unit = &problem.model.unit.name;
     let nonlinear = (problem.sections.is_shell() && moved > thickness).then(|| {
         let [moved, thickness] = [moved, thickness].map(|length| rounded(length, 3));
@@ -139,6 +143,7 @@ pub fn case_warnings(
             rounded(100.0 * imbalance, 2)
         )
     });
-    let idle = (moved == 0.0).then(|| "nothing moves: the loads are zero, or act on the supports alone".to_string());
+    let idle = (moved == 0.0 && case.stress_floor.is_none())
+        .then(|| "nothing moves: the loads are zero, or act on the supports alone".to_string());
     [nonlinear, singular, unresolved, unbalanced, idle].into_iter().flatten()
 }

@@ -243,6 +243,11 @@ impl Connections {
         resolver.edges.iter().find_map(on_edge).or_else(|| self.rigid_areas.iter().find_map(in_area))
     }
 
+    /// The point from which a holder expands with the sheets that it holds. Spot welds and bolts do, and connectors do not.
+    pub fn expands_from(&self, holder: Option<usize>) -> Option<Vec3> {
+        holder.map(|holder| &self.references[holder]).filter(|own| own.fastener.is_some()).map(|own| own.point)
+    }
+
     /// The faces that can turn the arms of the welds on a topological edge.
     pub fn carriers(&self, topo_edge: TopoEdgeId) -> impl Iterator<Item = FaceId> {
         self.welds[topo_edge].iter().flat_map(|weld| weld.carriers.iter().copied())

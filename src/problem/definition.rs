@@ -2,11 +2,13 @@
 
 use super::connections::Connections;
 use super::edges::AnalysedEdges;
+use super::face_section::WallMass;
 use super::layout::Layout;
 use super::load_cases::{LoadCases, columns_for};
 use super::masses::{CarriedMass, carried_masses, point_masses};
 use super::noise::GeometricNoise;
 use super::resolver::Resolver;
+use super::section_warnings::{kinked_fibres, unjudged_plies};
 use super::sections::Sections;
 use super::supports::Supports;
 use crate::brep::{Kind, Location, Model, Portion};
@@ -52,13 +54,13 @@ pub struct Problem<'a> {
 impl<'a> Problem<'a> {
     pub fn new(model: &'a Model, study: &'a Study, request: &AnalysisRequest) -> Result<Self> {
         let columns = columns_for(study, request);
-        let sections = Sections::new(model, study, columns.iter().map(|column| column.factors.clone()).collect())?;
+        let sections = Sections::new(model, study, &columns)?;
         model.check_faces(|face| sections.has(face))?;
         let Layout { imprint, fastened, warnings: of_layout } = Layout::new(model, &sections, study)?;
         let edges = AnalysedEdges::new(&imprint.model, &sections);
         let thickness = |face: FaceId| {
             (sections.is_shell() && sections.has(face) && model.wall_of(face).is_none())
-                .then(|| sections[face].thickness)
+                .then(|| sections[face].nominal.thickness)
         };
         let mut resolver = Resolver {
             model: &imprint.model,
@@ -69,6 +71,11 @@ impl<'a> Problem<'a> {
             mark_count: 0,
             warnings: model.thin_solid_warning(thickness).into_iter().chain(of_layout).collect(),
         };
+        resolver.warnings.extend(unjudged_plies(study, &sections).into_iter().chain(kinked_fibres(
+            &imprint.model,
+            &edges,
+            &sections,
+        )));
         let mut connections = Connections::new(&mut resolver, study, fastened)?;
         let supports = Supports::new(&mut resolver, &mut connections, study)?;
         let cases = LoadCases::new(&mut resolver, (&supports, &connections), study, request, &columns)?;
@@ -129,8 +136,7 @@ impl<'a> Problem<'a> {
 
     /// A point well inside a fragment. The rims of all areas are slits, so it tells for the whole fragment where it lies.
     pub fn inner_point(&self, fragment: &Fragment) -> Location {
-        let heaviest = fragment.rule(2).iter().copied().max_by(|a, b| a.weight.total_cmp(&b.weight));
-        let uv = heaviest.map_or(fragment.bounds().centre(), |point| point.uv);
+        let uv = fragment.inner_point();
         Location { face: fragment.face(), uv, point: self.model.faces[fragment.face()].surface.point(uv) }
     }
 
@@ -156,8 +162,9 @@ impl<'a> Problem<'a> {
             .sum()
     }
 
-    pub fn mass_per_area(&self, fragment: &Fragment) -> f64 {
-        self.sections[fragment.face()].mass_per_area() + self.added_mass(fragment)
+    pub fn mass_on(&self, fragment: &Fragment) -> WallMass {
+        let mass = self.sections[fragment.face()].mass;
+        WallMass { carried: mass.carried + self.added_mass(fragment), ..mass }
     }
 
     /// Whether a fragment has come down to the noise of the geometry, so that it must not be split.

@@ -1,5 +1,6 @@
 //! Load cases and combinations as the columns of one right-hand side.
 
+use super::body_force::BodyForce;
 use super::connections::Connections;
 use super::loads::{EdgeLoad, FaceLoad, FactoredLoad, PointLoad, PrescribedDisplacement};
 use super::resolver::{Resolver, Run};
@@ -8,7 +9,6 @@ use super::supports::{Hold, Supports, fixed_by};
 use super::wrench::{Six, six};
 use crate::brep::Portion;
 use crate::error::{Error, Result, refuse};
-use crate::physics::CaseFactors;
 use crate::spline::Vec3;
 use crate::study::{AnalysisRequest, LoadCase, LoadKind, Study};
 use crate::util::{ByFace, ByTopoEdge, FaceId, TopoEdgeId};
@@ -24,14 +24,15 @@ pub struct LoadCases<'a> {
     pub on_connectors: Vec<(usize, usize, Six)>,
     prescribed: ByTopoEdge<Vec<FactoredLoad<'a, PrescribedDisplacement<'a>>>>,
     pub at_points: Vec<PointLoad>,
-    /// For each column, the sum of its gravities, which the rigid masses feel.
-    pub gravities: Vec<Vec3>,
+    /// For each column, the sum of its gravities and spins, which the rigid masses feel too.
+    pub body_forces: Vec<BodyForce>,
 }
 
 /// A load case or a combination that an analysis solves for.
 pub struct LoadedColumn<'a> {
     name: &'a str,
-    pub factors: CaseFactors,
+    /// The load cases that it is made of, each as its index in the study and its factor.
+    pub factors: Vec<(usize, f64)>,
 }
 
 /// The columns that an analysis solves for. There are none if it names a case that the study lacks.
@@ -72,7 +73,7 @@ impl<'a> LoadCases<'a> {
             on_connectors: Vec::new(),
             prescribed: ti_vec![Vec::new(); resolver.model.topo_edges.len()],
             at_points: Vec::new(),
-            gravities: vec![Vec3::zeros(); columns.len()],
+            body_forces: vec![BodyForce::default(); columns.len()],
         };
         for (column, LoadedColumn { factors, .. }) in columns.iter().enumerate() {
             for &(case, factor) in factors {
@@ -108,11 +109,21 @@ impl<'a> LoadCases<'a> {
                 self.add_on_area(resolver, faces, load.with(FaceLoad::Pressure(pressure)))
             }
             &LoadKind::Gravity { acceleration } => {
-                // The load's line is to blame here, and not the section's.
-                sections.need_density("gravity needs").map_err(|error| Error::new(error.message()))?;
-                self.gravities[load.column] += acceleration * load.factor;
-                let faces: Vec<FaceId> = self.on_faces.keys().collect();
-                self.add_on_faces(sections, &faces, load.with(FaceLoad::Gravity(acceleration)))
+                self.add_on_mass(sections, "gravity needs", load.with(BodyForce::of_gravity(acceleration)))
+            }
+            &LoadKind::Spin { point, omega } => {
+                self.add_on_mass(sections, "spin needs", load.with(BodyForce::of_spin(point, omega)))
+            }
+            LoadKind::Temperature { faces, top, bottom } => {
+                resolver.mark_border(faces)?;
+                self.add_on_faces(
+                    sections,
+                    &faces.faces(),
+                    FactoredLoad {
+                        within: (!faces.is_whole()).then_some(faces),
+                        ..load.with(FaceLoad::Heat(top, bottom.as_ref()))
+                    },
+                )
             }
             LoadKind::Line { edges, force } => {
                 self.add_on_edges(resolver, edges, load.with(EdgeLoad::ForcePerLength(force)))
@@ -142,6 +153,15 @@ impl<'a> LoadCases<'a> {
                 Ok(())
             }
         }
+    }
+
+    /// `purpose` begins the message if a density is missing.
+    fn add_on_mass(&mut self, sections: &Sections, purpose: &str, load: FactoredLoad<'a, BodyForce>) -> Result<()> {
+        // The load's line is to blame here, and not the section's.
+        sections.need_density(purpose).map_err(|error| Error::new(error.message()))?;
+        self.body_forces[load.column].add(load.action, load.factor);
+        let faces: Vec<FaceId> = self.on_faces.keys().collect();
+        self.add_on_faces(sections, &faces, load.with(FaceLoad::OnMass(load.action)))
     }
 
     fn add_on_area(

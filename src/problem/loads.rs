@@ -3,6 +3,7 @@
 //! Whatever uses a load matches on all the variants of its enum, with no wildcard. So a new kind of load does not
 //! compile until each of those places has said what it does there.
 
+use super::body_force::BodyForce;
 use super::supports::Hold;
 use crate::brep::{Location, Portion};
 use crate::error::{Error, Origin};
@@ -15,8 +16,10 @@ pub enum FaceLoad<'a> {
     Force(&'a Field<Vec3>),
     /// A pressure is positive against the face's normal.
     Pressure(&'a Field<f64>),
-    /// The wall's own mass under this acceleration.
-    Gravity(Vec3),
+    /// Gravity or spin on the wall's mass.
+    OnMass(BodyForce),
+    /// The temperatures of the top and the bottom. They act through the law of the section, and are no force.
+    Heat(&'a Field<f64>, Option<&'a Field<f64>>),
 }
 
 /// A load along edges.
@@ -64,7 +67,7 @@ impl<'a> FaceLoad<'a> {
     pub fn follower_pressure(&self) -> Option<&'a Field<f64>> {
         match *self {
             Self::Pressure(pressure) => Some(pressure),
-            Self::Force(_) | Self::Gravity(_) => None,
+            Self::Force(_) | Self::OnMass(_) | Self::Heat(..) => None,
         }
     }
 }

@@ -29,7 +29,11 @@ pub fn carried_masses<'a>(resolver: &mut Resolver, bodies: &'a [RigidMass]) -> V
     for body in bodies {
         let is_carried = |foot: &Foot| sections.is_shell() && sections.has(foot.location.face);
         let feet: Vec<Foot> = body.feet.iter().copied().filter(is_carried).collect();
-        match feet.first().map(|foot| sections[foot.location.face].material.density) {
+        let density = |foot: &Foot| {
+            let section = &sections[foot.location.face];
+            Some(section.mass.own / section.nominal.thickness).filter(|&density| density > 0.0)
+        };
+        match feet.first().map(density) {
             Some(Some(density)) => {
                 masses.push(CarriedMass { body: Cow::Borrowed(body), is_point: false, density, feet })
             }
@@ -50,7 +54,7 @@ pub fn point_masses(resolver: &mut Resolver, study: &Study) -> Result<Vec<Carrie
     for given in study.connections.masses.iter().filter(|given| given.mass > 0.0) {
         let Place::Point(point) = given.place else { continue };
         let location = resolver.snap(point, "the mass", &given.origin)?;
-        let feet = vec![Foot { location, radius: resolver.sections[location.face].thickness }];
+        let feet = vec![Foot { location, radius: resolver.sections[location.face].near(location.point).thickness }];
         let inertia = Matrix3::from_diagonal(&given.inertia);
         let body =
             RigidMass { name: "mass".into(), volume: given.mass, centre: location.point, inertia, feet: feet.clone() };

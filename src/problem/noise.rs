@@ -56,7 +56,7 @@ impl GeometricNoise {
 
     /// Whether a fragment has come down to the noise, so that it must not be split.
     pub fn swamps(&self, sections: &Sections, fragment: &Fragment) -> bool {
-        if sections.is_shell() && fragment.size() > sections[fragment.face()].thickness {
+        if sections.is_shell() && fragment.size() > sections.on(fragment).thickness {
             return false;
         }
         let is_at_gap = fragment.size() <= self.widest && fragment.size() <= self.gap_at(fragment.centre());
@@ -68,5 +68,5 @@ impl GeometricNoise {
 /// Whether a fragment lies on a sharp fold that the file has rounded. The walls on either side carry its forces.
 pub fn is_rounded_fold(sections: &Sections, fragment: &Fragment) -> bool {
     let curvature = || PointValues::<6>::new(fragment, fragment.bounds().centre()).surface.curvature();
-    sections.is_shell() && ROUNDED_FOLD_RADIUS * sections[fragment.face()].thickness * curvature() > 1.0
+    sections.is_shell() && ROUNDED_FOLD_RADIUS * sections.on(fragment).thickness * curvature() > 1.0
 }

@@ -94,6 +94,19 @@ impl Resolver<'_> {
         Ok(())
     }
 
+    /// Marks the rim of an area wherever the shell goes on beyond it, be that in the same face or in another.
+    pub fn mark_border(&mut self, area: &Portion) -> Result<()> {
+        let mut edges: Vec<TopoEdgeId> = self.edges_of(area)?.into_iter().map(|(topo_edge, _)| topo_edge).collect();
+        edges.sort_unstable();
+        edges.dedup();
+        edges.retain(|&topo_edge| {
+            let mut faces = self.model.topo_edges[topo_edge].coedges.iter().map(|coedge| coedge.face);
+            faces.any(|face| self.sections.has(face) && self.imprint.covered_sides(topo_edge, face, area)[1] > 0)
+        });
+        self.mark(edges);
+        Ok(())
+    }
+
     /// The vector from a point to the line that a topological edge has on a face.
     pub fn gap_to(&self, topo_edge: TopoEdgeId, face: FaceId, point: Vec3) -> Vec3 {
         let curve = self.imprint.strand_curve(topo_edge, &self.run_on(topo_edge, face).strand);
@@ -113,7 +126,7 @@ impl Resolver<'_> {
         };
         let diagonal = self.model.bounds.diagonal();
         let distance = (location.point - point).norm();
-        let thickness = if self.sections.is_shell() { self.sections[location.face].thickness } else { 0.0 };
+        let thickness = if self.sections.is_shell() { self.sections.thickest(location.face) } else { 0.0 };
         let finding = || {
             format!(
                 "the point {} of {what} is {} {} from the shell, whose nearest point is {}",

@@ -1,50 +1,41 @@
 //! Which faces are analysed, and with what section.
 
-use crate::brep::{Model, Wall};
-use crate::calibration::CELL_BENDING_FACTOR;
-use crate::error::{Error, Origin, Result, refuse};
-use crate::physics::{CaseFactors, Isotropic, Rigidity, SectionLaw, SurfacePoint, WeakForm};
+use super::face_section::FaceSection;
+use super::heat::add_heats;
+use super::load_cases::LoadedColumn;
+use super::local_section::LocalSection;
+use crate::brep::Model;
+use crate::error::{Error, Result, refuse};
+use crate::mesh::Fragment;
+use crate::physics::Laminate;
 use crate::spline::{Bounds, Vec3};
-use crate::study::{IsotropicMaterial, Physics, Section, Study};
-use crate::util::{ByFace, FaceId, face_list};
+use crate::study::{Physics, Study};
+use crate::util::{ByFace, FaceId, face_list, par_map};
 use std::ops::Index;
+use std::sync::Arc;
 use typed_index_collections::ti_vec;
 
 /// The faces of a plane analysis may leave their plane by this fraction of their size.
 const OUT_OF_PLANE: f64 = 1e-6;
-
 pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
-
-/// The wall of one face.
-pub struct FaceSection {
-    pub weak_form: WeakForm,
-    pub rigidity: Rigidity,
-    pub material: IsotropicMaterial,
-    /// The nominal thickness, which is the length that singular points and fitted surfaces are measured by.
-    pub thickness: f64,
-    /// The wall of a solid that the face is the middle of, if any.
-    pub wall: Option<Wall>,
-    pub origin: Option<Origin>,
-}
 
 /// The sections of the analysed faces. Indexing with a face gives its section.
 pub struct Sections {
     pub physics: Physics,
     /// The global axes along which each node has a degree of freedom.
     pub components: Vec<usize>,
-    of_faces: ByFace<Option<FaceSection>>,
+    pub(super) of_faces: ByFace<Option<FaceSection>>,
     /// The area of the analysed faces.
     pub area: f64,
-    /// The load cases of each loaded column, whose initial strains add up as their loads do.
-    columns: Vec<CaseFactors>,
 }
 
 impl Sections {
-    pub fn new(model: &Model, study: &Study, columns: Vec<CaseFactors>) -> Result<Self> {
-        let mut chosen: ByFace<Option<&Section>> = ti_vec![None; model.faces.len()];
-        for section in &study.sections {
+    /// The `columns` tell how warm each face is in each of them.
+    pub fn new(model: &Model, study: &Study, columns: &[LoadedColumn]) -> Result<Self> {
+        let mut chosen: ByFace<Option<usize>> = ti_vec![None; model.faces.len()];
+        for (index, section) in study.sections.iter().enumerate() {
             for &face in &section.faces {
-                chosen[face] = Some(section);
+                chosen[face] = Some(index);
             }
         }
         let mut left_out = model.dropped.clone();
@@ -64,24 +55,51 @@ impl Sections {
             Physics::PlaneStress | Physics::PlaneStrain => plane_axes(model, &faces)?,
         };
         let area = faces.iter().map(|&face| model.areas[face]).sum();
-        let of_faces = chosen.iter().map(|_| None).collect();
-        let mut sections = Self { physics: study.physics, components, of_faces, area, columns };
-        for &face in &faces {
-            if let Some(section) = chosen[face] {
-                let law = Box::new(Isotropic::new(study.physics, &section.material, section.thickness));
-                sections.set_law(face, section, law)?;
-                if let Some(own) = &mut sections.of_faces[face] {
-                    own.wall = model.wall_of(face);
-                }
-            }
-        }
+        let given: Vec<_> = study
+            .sections
+            .iter()
+            .map(|section| {
+                let plies = section.makeup.plies();
+                (Arc::new(section.clone()), (!plies.is_empty()).then(|| Arc::new(Laminate::new(plies))))
+            })
+            .collect();
+        let of_face = |face: FaceId| {
+            let Some(index) = chosen[face].filter(|_| !left_out[face]) else { return Ok(None) };
+            let (section, laminate) = given[index].clone();
+            let made = FaceSection::new(model, face, study.physics, (index, section), laminate);
+            made.map(Some).map_err(|error| error.at(&study.sections[index].origin))
+        };
+        let of_faces = par_map(chosen.len(), of_face).into_iter().collect::<Result<_>>()?;
+        let mut sections = Self { physics: study.physics, components, of_faces, area };
+        add_heats(&mut sections, model, study, columns)?;
         Ok(sections)
     }
 
-    /// Gives a face its section, with this law.
-    pub fn set_law(&mut self, face: FaceId, section: &Section, law: Box<dyn SectionLaw>) -> Result<()> {
-        self.of_faces[face] = Some(FaceSection::new(self.physics, section, law, &self.columns)?);
-        Ok(())
+    /// Refuses if one of the user's functions has failed on any face.
+    pub fn check(&self) -> Result<()> {
+        let faulty =
+            self.iter().find_map(|(face, section)| Some((face, section, section.weak_form.law.fault.error()?)));
+        let Some((face, section, error)) = faulty else { return Ok(()) };
+        Err(error.clone().about(format_args!("face {}", face.number())).at(&section.given.origin))
+    }
+
+    /// The section in the middle of a fragment.
+    pub fn on(&self, fragment: &Fragment) -> LocalSection {
+        self[fragment.face()].near(fragment.centre())
+    }
+
+    /// The greatest thickness on a face.
+    pub fn thickest(&self, face: FaceId) -> f64 {
+        self[face].thickness_range[1]
+    }
+
+    /// Whether any face is a laminate with strengths.
+    pub fn can_fail(&self) -> bool {
+        self.iter().any(|(_, section)| section.can_fail())
+    }
+
+    pub fn is_heated_in(&self, column: usize) -> bool {
+        self.iter().any(|(_, section)| section.heats.act_in(column))
     }
 
     pub fn is_shell(&self) -> bool {
@@ -111,21 +129,24 @@ impl Sections {
         self.of_faces.iter_enumerated().filter_map(|(face, section)| Some((face, section.as_ref()?)))
     }
 
-    /// Whether the wall goes on unchanged from one face to another. That is not known of laws that vary.
+    /// Whether the wall goes on unchanged from one face to another.
     pub fn are_alike(&self, faces: [FaceId; 2]) -> bool {
-        let [first, second] = faces.map(|face| &self[face]);
-        faces[0] == faces[1]
-            || (first.material == second.material && first.weak_form.has_same_uniform_law(&second.weak_form))
+        let [first, second] = faces.map(|face| &self[face].given);
+        Arc::ptr_eq(first, second) || first.is_like(second)
     }
 
     /// Refuses unless every section has a density. `purpose` begins the message, as in "gravity needs".
     pub fn need_density(&self, purpose: &str) -> Result<()> {
-        let Some((face, section)) = self.iter().find(|(_, section)| section.material.density.is_none()) else {
-            return Ok(());
-        };
-        let message =
-            format!("{purpose} a density, but the material of face {} has none; add `density` to it", face.number());
-        Err(Error::new(message).at(&section.origin))
+        for (face, section) in self.iter() {
+            if let Some(material) = section.given.makeup.lacking(|material| material.density.is_some()) {
+                let message = format!(
+                    "{purpose} a density, but {material} of face {} has none; add `density` to it",
+                    face.number()
+                );
+                return Err(Error::new(message).at(&section.given.origin));
+            }
+        }
+        Ok(())
     }
 
     /// Passes a force on, unless it has a component along which there are no degrees of freedom.
@@ -146,50 +167,6 @@ impl Index<FaceId> for Sections {
 
     fn index(&self, face: FaceId) -> &FaceSection {
         self.of_faces[face].as_ref().expect("only analysed faces are asked for")
-    }
-}
-
-impl FaceSection {
-    fn new(physics: Physics, section: &Section, law: Box<dyn SectionLaw>, columns: &[CaseFactors]) -> Result<Self> {
-        let nominal = law.nominal();
-        let rigidity = Rigidity::of(&nominal);
-        let is_usable = |stiffness: f64| (1e-60..1e60).contains(&stiffness);
-        if !is_usable(rigidity.stretching) || (physics == Physics::Shell && !is_usable(rigidity.bending)) {
-            return Err(Error::new("this section's stiffness is out of all range; check its units").at(&section.origin));
-        }
-        Ok(Self {
-            weak_form: WeakForm::new(physics, law, section.material.poisson, columns),
-            rigidity,
-            material: section.material,
-            thickness: nominal.thickness,
-            wall: None,
-            origin: section.origin.clone(),
-        })
-    }
-
-    /// The stiffness with which a square cell of this size resists the motion of one spline.
-    pub fn cell_stiffness(&self, size: f64) -> f64 {
-        self.rigidity.stretching + CELL_BENDING_FACTOR * self.rigidity.bending / (size * size)
-    }
-
-    /// Whether the surface bends so tightly that the wall's inner side would pass through itself. The wall has no top
-    /// or bottom there, and the theory's bending stress grows with the curvature while the real one does not.
-    pub fn is_folded_at(&self, at: &SurfacePoint<6>) -> bool {
-        // The wall of a solid exists, however sharp its inner side.
-        let is_solid = self.wall.is_some_and(|wall| self.thickness <= wall.thickness);
-        self.rigidity.bending > 0.0 && !is_solid && at.curvature() * self.thickness > 2.0
-    }
-
-    /// The highest stress that goes with `density`, which is twice an energy per area. Bending needs sqrt(3) times the
-    /// stress of stretching to store the same energy.
-    pub fn stress_of_energy(&self, density: f64) -> f64 {
-        let by_bending = if self.rigidity.bending > 0.0 { 3.0 } else { 1.0 };
-        (by_bending * self.rigidity.stretching * density).sqrt() / self.thickness
-    }
-
-    /// The mass per area, which is zero if the material has no density.
-    pub fn mass_per_area(&self) -> f64 {
-        self.material.density.unwrap_or(0.0) * (self.thickness + self.wall.map_or(0.0, |wall| wall.ballast))
     }
 }
 

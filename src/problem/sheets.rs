@@ -42,7 +42,7 @@ pub fn widest_gap(sections: &Sections, faces: [FaceId; 2]) -> f64 {
 
 /// The distance between the mid-surfaces of two sheets that touch.
 fn touching_gap(sections: &Sections, faces: [FaceId; 2]) -> f64 {
-    sections[faces[0]].thickness.midpoint(sections[faces[1]].thickness)
+    sections.thickest(faces[0]).midpoint(sections.thickest(faces[1]))
 }
 
 /// The discs that a spot weld makes rigid in the sheets at a point.
@@ -61,7 +61,7 @@ pub fn nugget(
     };
     let axis = model.face_index().faces[nearest.face].normal(nearest.uv);
     let offset = point - nearest.point;
-    let thickness = sections[nearest.face].thickness;
+    let thickness = sections[nearest.face].near(nearest.point).thickness;
     if offset.norm() > WIDEST_WELDED_GAP * thickness || offset.cross(&axis).norm() > thickness.min(diameter / 4.0) {
         refuse!(
             "no sheet lies at {}. The nearest is face {} at {}, {} away",
@@ -118,7 +118,7 @@ pub fn nugget(
 
 /// The next sheet that lies on one in a direction.
 fn next_sheet(model: &Model, sections: &Sections, last: &Location, direction: Vec3, diameter: f64) -> Option<Location> {
-    let thickest = sections.iter().map(|(_, section)| section.thickness).fold(0.0, f64::max);
+    let thickest = sections.iter().map(|(face, _)| sections.thickest(face)).fold(0.0, f64::max);
     let index = model.face_index();
     let on_face = |face: FaceId| {
         let indexed = &index.faces[face];

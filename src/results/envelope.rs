@@ -1,5 +1,6 @@
 //! The worst of several load cases and combinations, as numbers and as a field.
 
+use super::laminates::FailurePeak;
 use super::picture::Fields;
 use super::summary::{CaseSummary, DesignStress, Peak};
 use indexmap::IndexMap;
@@ -28,6 +29,8 @@ pub struct Envelope {
     pub unresolved: Vec<String>,
     /// Its error bar reaches as high as that of any case.
     pub max_regular_von_mises: InCase<DesignStress>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_failure: Option<InCase<FailurePeak>>,
     pub safety_factor: Option<InCase<SafetyFactor>>,
     pub max_displacement: InCase<Peak>,
 }
@@ -38,21 +41,30 @@ impl Envelope {
         let unresolved = cases.iter().filter(|(_, case)| !case.max_regular_von_mises.is_resolved());
         let unresolved: Vec<String> = unresolved.map(|(name, _)| name.clone()).collect();
         let mut stress = worst(cases, |case| Some(case.max_regular_von_mises), |stress| stress.value)?;
-        let highest = stress.worst.value.max(f64::MIN_POSITIVE);
-        stress.worst.error = cases.values().try_fold(0.0, |widest: f64, case| {
-            let share = case.max_regular_von_mises.value / highest;
-            Some(widest.max(share * case.max_regular_von_mises.error? - (1.0 - share)))
-        });
+        stress.worst.error = covering_bar(stress.worst, cases.values().map(|case| case.max_regular_von_mises));
+        let mut max_failure = worst(cases, |case| case.max_failure, |failure| failure.index.value);
+        if let Some(InCase { worst: FailurePeak { index, .. }, .. }) = &mut max_failure {
+            index.error = covering_bar(*index, cases.values().filter_map(|case| Some(case.max_failure?.index)));
+        }
         let safety_factor =
             worst(cases, |case| Some(SafetyFactor { value: case.safety_factor? }), |least| -least.value);
         Some(Self {
             cases: cases.keys().cloned().collect(),
             max_regular_von_mises: stress,
+            max_failure,
             safety_factor: safety_factor.filter(|_| unresolved.is_empty()),
             max_displacement: worst(cases, |case| Some(case.max_displacement), |peak| peak.value)?,
             unresolved,
         })
     }
+}
+
+/// The error bar of the `highest` of some peaks that reaches as high as that of any of them.
+fn covering_bar(highest: DesignStress, mut peaks: impl Iterator<Item = DesignStress>) -> Option<f64> {
+    peaks.try_fold(0.0, |widest: f64, peak| {
+        let share = peak.value / highest.value.max(f64::MIN_POSITIVE);
+        Some(widest.max(share * peak.error? - (1.0 - share)))
+    })
 }
 
 fn worst<T>(
@@ -71,14 +83,20 @@ pub struct EnvelopeField {
     pub von_mises: Vec<[f32; 3]>,
     /// The number, from 1, of the first case that gives the highest of the three.
     pub case: Vec<u32>,
+    /// The highest index of Tsai and Wu. The list is empty unless a laminate has strengths.
+    pub failure: Vec<f32>,
 }
 
 impl EnvelopeField {
     /// All `cases` are on one shape.
     pub fn of(cases: &[Fields]) -> Self {
         let points = cases.first().map_or(0, |fields| fields.von_mises.len());
-        let mut envelope = Self { von_mises: vec![[0.0; 3]; points], case: vec![1; points] };
+        let mut envelope = Self { von_mises: vec![[0.0; 3]; points], case: vec![1; points], failure: Vec::new() };
         for (fields, number) in cases.iter().zip(1..) {
+            envelope.failure.resize(fields.failure.len(), 0.0);
+            for (highest, failure) in envelope.failure.iter_mut().zip(&fields.failure) {
+                *highest = highest.max(failure[0]);
+            }
             for (point, layers) in fields.von_mises.iter().enumerate() {
                 if fields.highest_stress(point) > envelope.highest_stress(point) {
                     envelope.case[point] = number;

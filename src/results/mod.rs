@@ -2,11 +2,13 @@
 
 mod envelope;
 mod forces;
+mod laminates;
 mod picture;
 mod summary;
 
 pub use envelope::{Envelope, EnvelopeField};
 pub use forces::{Acceleration, ConnectorReading, FastenerForce, SupportForce};
+pub use laminates::{Failure, FailurePeak, LaminatePeaks, PlyPeak, PlyReading};
 pub use picture::{Fields, ModeShape, Picture, Shape, ShapeCell};
 pub use summary::{
     CaseStep, CaseSummary, DesignStress, HotSpot, Mass, Mode, Peak, Principal, ProbeReading, Raisers, Seconds, Status,

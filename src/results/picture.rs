@@ -35,6 +35,11 @@ pub struct Fields {
     /// Tensors per length in the global axes: xx, yy, zz, xy, yz, xz.
     pub membrane_force: Vec<[f32; 6]>,
     pub moment: Vec<[f32; 6]>,
+    /// The index of Tsai and Wu, that of maximum stress, and the number of the first ply to fail. They are zero on faces
+    /// that have none, and the list is empty if no face has.
+    pub failure: Vec<[f32; 3]>,
+    /// The rise in temperature on the top and on the bottom. The list is empty without heat.
+    pub temperature: Vec<[f32; 2]>,
     /// For each cell, its estimated error over the solution's energy norm.
     pub error: Vec<f32>,
 }
@@ -67,6 +72,10 @@ pub struct ModeShape {
 #[derive(Clone, Debug, Default)]
 pub struct Picture {
     pub shape: Shape,
+    /// The thickness at each point. The list is empty unless some wall is a taper or a laminate.
+    pub thickness: Vec<f32>,
+    /// The direction of zero degrees at each point of a laminate, and zero elsewhere. The list is empty without laminates.
+    pub fibres: Vec<[f32; 3]>,
     pub cases: Vec<Fields>,
     pub modes: Vec<ModeShape>,
 }

@@ -1,6 +1,7 @@
 //! The tree of `summary.json`. Face numbers here are ids, which start at 1.
 
 use super::forces::{Acceleration, ConnectorReading, FastenerForce, SupportForce};
+use super::laminates::{Failure, FailurePeak, LaminatePeaks, PlyReading};
 use crate::brep::MidSurfaceCheck;
 use indexmap::IndexMap;
 use serde::Serialize;
@@ -119,11 +120,26 @@ pub struct CaseSummary {
     pub max_regular_von_mises: DesignStress,
     /// Separate peaks, highest first.
     pub hot_spots: Vec<HotSpot>,
-    /// The least yield stress over stress away from singular points, where yield stresses are given.
+    /// Present in a heated case. The error bar of a lower stress is a fraction of this one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stress_floor: Option<f64>,
+    /// Present where a laminate has strengths.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_failure: Option<FailurePeak>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub laminates: Vec<LaminatePeaks>,
+    /// The least factor on the load at which a plain wall yields or a ply fails, away from singular points.
     pub safety_factor: Option<f64>,
     pub raisers: Raisers,
     pub watches: IndexMap<String, WatchedPeak>,
     pub probes: IndexMap<String, ProbeReading>,
+}
+
+impl CaseSummary {
+    /// Whether it is a ply that sets the safety factor, and not a yield stress.
+    pub fn is_limited_by_a_ply(&self) -> bool {
+        self.max_failure.zip(self.safety_factor).is_some_and(|(failure, factor)| 1.0 / failure.index.value == factor)
+    }
 }
 
 /// The highest stress outside the balls around singular points.
@@ -153,6 +169,8 @@ pub struct WatchedPeak {
     pub stress: DesignStress,
     /// Whether a higher stress at a singular point of the watch was left out.
     pub singular: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failure: Option<FailurePeak>,
 }
 
 /// What became of the stress raisers.
@@ -220,6 +238,11 @@ pub struct ProbeReading {
     /// Tensors per length in the global axes: xx, yy, zz, xy, yz, xz.
     pub membrane_force: [f64; 6],
     pub moment: [f64; 6],
+    /// On a laminate, from the bottom to the top.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub plies: Vec<PlyReading>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failure: Option<Failure>,
 }
 
 #[derive(Clone, Debug, Default, Serialize)]

@@ -4,10 +4,11 @@ use super::args::Args;
 use super::closure::spread;
 use super::connections::{connector, fix, fix_rotation, place, spring, symmetry};
 use super::handles::{CaseHandle, PartHandle};
+use super::sections::{laminate, material, ply, shell};
 use super::usage::Usage;
 use super::values::{Named, from_vector, to_dynamic};
 use crate::error::{Result, refuse};
-use crate::part::{Edges, Faces, LoadCase, Material, MidSurfaceOptions, OpenOptions, Part, Spread};
+use crate::part::{Edges, Faces, LoadCase, MidSurfaceOptions, OpenOptions, Part, Spread};
 use crate::study::AnalysisRequest;
 use crate::study::{Options, Refinement, suggestion};
 use rhai::{Array, Dynamic};
@@ -87,9 +88,11 @@ pub const CALLS: &[Call] = &[
     // Sections
     call("material(properties)", material),
     call("material(name, properties)", material),
-    call("part.shell(faces, material, thickness)", |a| {
-        change(a, |part| part.shell(&a.at(1).faces()?, &a.at(2).material()?, a.at(3).number()?))
-    }),
+    call("ply(properties)", ply),
+    call("part.shell(faces, material, thickness)", |a| change(a, |part| shell(part, a))),
+    call("part.shell(faces, material, thickness, options)", |a| change(a, |part| shell(part, a))),
+    call("part.laminate(faces, plies, direction)", |a| change(a, |part| laminate(part, a))),
+    call("part.laminate(faces, plies, direction, options)", |a| change(a, |part| laminate(part, a))),
     call("part.shell(faces, material)", |a| {
         change(a, |part| part.shell_as_found(&a.at(1).faces()?, &a.at(2).material()?))
     }),
@@ -146,6 +149,11 @@ pub const CALLS: &[Call] = &[
     call("case.area_load(faces, vector)", |a| load(a, |case| case.area_load(&a.at(1).faces()?, vectors(a, 2)?))),
     call("case.pressure(faces, pressure)", |a| load(a, |case| case.pressure(&a.at(1).faces()?, numbers(a, 2)?))),
     call("case.gravity(vector)", |a| load(a, |case| case.gravity(a.at(1).vector()?))),
+    call("case.spin(point, omega)", |a| load(a, |case| case.spin(a.at(1).vector()?, a.at(2).vector()?))),
+    call("case.temperature(faces, rise)", |a| load(a, |case| case.temperature(&a.at(1).faces()?, numbers(a, 2)?))),
+    call("case.temperature(faces, top, bottom)", |a| {
+        load(a, |case| case.temperature_through(&a.at(1).faces()?, numbers(a, 2)?, numbers(a, 3)?))
+    }),
     call("case.line_load(edges, vector)", |a| load(a, |case| case.line_load(&a.at(1).edges()?, vectors(a, 2)?))),
     call("case.edge_force(edges, vector)", |a| load(a, |case| case.edge_force(&a.at(1).edges()?, a.at(2).vector()?))),
     call("case.line_moment(edges, vector)", |a| load(a, |case| case.line_moment(&a.at(1).edges()?, vectors(a, 2)?))),
@@ -235,24 +243,6 @@ fn mid_surface(args: &Args) -> Result<Dynamic> {
     let solid = part(args)?.lock().clone();
     let part = args.session.long_call(|| solid.mid_surface_with(&options))?;
     Ok(Dynamic::from(PartHandle(Arc::new(Mutex::new(part)))))
-}
-
-fn material(args: &Args) -> Result<Dynamic> {
-    let is_named = args.values.len() == 2 || args.at(0).value.is_string();
-    let mut material = if is_named { Material::named(&args.at(0).text()?)? } else { Material::default() };
-    if let Some(properties) = args.optional(usize::from(is_named)) {
-        let given = properties.options(&["young", "poisson", "density", "yield_stress", "expansion"])?;
-        let number = |key| given.get(key, |value| value.number());
-        // No load depends on the thermal expansion, so it is only checked.
-        number("expansion")?;
-        (material.young, material.poisson) = (number("young")?, number("poisson")?);
-        (material.density, material.yield_stress) = (number("density")?, number("yield_stress")?);
-    }
-    if !is_named && (material.young.is_none() || material.poisson.is_none()) {
-        refuse!("a material needs both young and poisson, as in material(#{{ young: 210e3, poisson: 0.3 }})");
-    }
-    material.check()?;
-    Ok(Dynamic::from(material))
 }
 
 fn watch(part: &mut Part, name: &str, selection: Named) -> Result<()> {

@@ -3,7 +3,7 @@
 use super::arithmetic;
 use super::handles::{CaseHandle, PartHandle};
 use crate::error::Error;
-use crate::part::{Edges, Faces, Material};
+use crate::part::{Edges, Faces, Material, Ply};
 use rhai::{Engine, OptimizationLevel, Position, Token};
 
 /// A few seconds of work, which no description of loads comes near.
@@ -50,6 +50,7 @@ fn register_types(engine: &mut Engine) {
         .register_type_with_name::<Faces>("faces")
         .register_type_with_name::<Edges>("edges")
         .register_type_with_name::<Material>("material")
+        .register_type_with_name::<Ply>("ply")
         .register_type_with_name::<Error>("error");
     for name in ["to_string", "to_debug"] {
         engine

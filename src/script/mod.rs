@@ -15,6 +15,7 @@ mod parameters;
 mod powers;
 mod rehearse;
 mod runtime;
+mod sections;
 mod session;
 mod source;
 mod starter;

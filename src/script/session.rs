@@ -83,6 +83,8 @@ impl Session {
 
     /// What was found by a script that has ended with `outcome`.
     pub fn finish(&self, outcome: Result<()>) -> Result<Option<Run>> {
+        // The pictures still ask closures for thicknesses and temperatures, and neither Ctrl-C nor the watchdog may spoil those.
+        self.solving.store(true, Ordering::Relaxed);
         if self.host.interrupted() {
             return match self.run() {
                 Some(run) => Ok(Some(Run { interrupted: true, ..run })),
@@ -224,7 +226,9 @@ impl Session {
 
     fn check_not_in_closure(&self) -> Result<()> {
         if self.solving.load(Ordering::Relaxed) {
-            refuse!("the closure of a load may only compute its value; it cannot open, change or solve a part");
+            refuse!(
+                "the closure of a load or a section may only compute its value; it cannot open, change or solve a part"
+            );
         }
         Ok(())
     }

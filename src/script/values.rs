@@ -2,7 +2,7 @@
 
 use super::handles::{CaseHandle, PartHandle};
 use crate::error::{Result, refuse};
-use crate::part::{Connector, Edges, Faces, Material};
+use crate::part::{Connector, Edges, Faces, Material, Ply};
 use crate::study::{check, suggestion};
 use rhai::{Array, Dynamic, Map};
 use serde_json::Value;
@@ -21,6 +21,7 @@ pub fn describe(value: &Dynamic) -> String {
         None if value.is::<Edges>() => "edges".into(),
         None if value.is::<Connector>() => "a connector".into(),
         None if value.is::<Material>() => "a material".into(),
+        None if value.is::<Ply>() => "a ply".into(),
         None if value.is::<PartHandle>() => "a part".into(),
         None if value.is::<CaseHandle>() => "a load case".into(),
         None => format!("a value of type {}", value.type_name()),
@@ -35,7 +36,7 @@ pub struct Named<'a> {
 }
 
 impl Named<'_> {
-    fn wrong<T>(self, wanted: &str) -> Result<T> {
+    pub fn wrong<T>(self, wanted: &str) -> Result<T> {
         refuse!("{} must be {wanted}, not {}", self.name, describe(self.value))
     }
 

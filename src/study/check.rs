@@ -1,6 +1,6 @@
 //! What makes a value, a material or a set of options valid.
 
-use super::{Field, IsotropicMaterial, Options, Physics};
+use super::{Field, IsotropicMaterial, Options, Physics, PlyMaterial};
 use crate::error::{Result, refuse};
 use crate::spline::Vec3;
 use std::sync::Arc;
@@ -100,6 +100,35 @@ impl IsotropicMaterial {
         }
         self.density.map(|density| positive("density", density)).transpose()?;
         self.yield_stress.map(|stress| positive("yield_stress", stress)).transpose()?;
+        self.expansion.map(|expansion| finite("expansion", expansion)).transpose()?;
+        Ok(())
+    }
+}
+
+impl PlyMaterial {
+    pub fn check(&self) -> Result<()> {
+        let both = |name: &str, pair: [f64; 2]| pair.into_iter().try_for_each(|value| positive(name, value).map(drop));
+        both("young", self.young)?;
+        positive("shear", self.shear)?;
+        // At this ratio some strain takes no energy (Lempriere 1968).
+        let limit = (self.young[0] / self.young[1]).sqrt();
+        if finite("poisson", self.poisson)?.abs() >= limit * (1.0 - 1e-9) {
+            refuse!(
+                "the ply's constants are not positive definite: poisson must lie between -{0:.4} and {0:.4}, the root of young[0] / young[1], not at {1}; give the modulus along the fibres first",
+                limit,
+                self.poisson
+            );
+        }
+        self.transverse_shear.map(|shear| both("transverse_shear", shear)).transpose()?;
+        self.density.map(|density| positive("density", density)).transpose()?;
+        for expansion in self.expansion.into_iter().flatten() {
+            finite("expansion", expansion)?;
+        }
+        if let Some(strengths) = self.strengths {
+            both("tensile_strength", strengths.tensile)?;
+            both("compressive_strength", strengths.compressive)?;
+            positive("shear_strength", strengths.shear)?;
+        }
         Ok(())
     }
 }

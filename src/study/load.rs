@@ -34,6 +34,17 @@ impl Field<f64> {
     }
 }
 
+/// Two functions count as equal only if one is a copy of the other.
+impl<T: PartialEq> PartialEq for Field<T> {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Constant(own), Self::Constant(other)) => own == other,
+            (Self::Function(own), Self::Function(other)) => Arc::ptr_eq(own, other),
+            (Self::Constant(_) | Self::Function(_), _) => false,
+        }
+    }
+}
+
 impl<T: fmt::Debug> fmt::Debug for Field<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -57,6 +68,17 @@ pub enum LoadKind {
     },
     Gravity {
         acceleration: Vec3,
+    },
+    /// The centrifugal force about an axis through a point. `omega` is in radians a second.
+    Spin {
+        point: Vec3,
+        omega: Vec3,
+    },
+    /// A rise in temperature that is linear through the wall. With no `bottom`, the whole wall has that of the `top`.
+    Temperature {
+        faces: Portion,
+        top: Field<f64>,
+        bottom: Option<Field<f64>>,
     },
     /// Force per length.
     Line {
@@ -105,6 +127,8 @@ impl LoadKind {
             Self::Area { .. }
             | Self::Pressure { .. }
             | Self::Gravity { .. }
+            | Self::Spin { .. }
+            | Self::Temperature { .. }
             | Self::Line { .. }
             | Self::EdgeForce { .. }
             | Self::LineMoment { .. }
@@ -117,12 +141,18 @@ impl LoadKind {
     /// The faces or edges that it acts on, if it names any.
     pub fn place(&self) -> Option<Place> {
         match self {
-            Self::Area { faces, .. } | Self::Pressure { faces, .. } => Some(Place::Faces(faces.clone())),
+            Self::Area { faces, .. } | Self::Pressure { faces, .. } | Self::Temperature { faces, .. } => {
+                Some(Place::Faces(faces.clone()))
+            }
             Self::Line { edges, .. }
             | Self::EdgeForce { edges, .. }
             | Self::LineMoment { edges, .. }
             | Self::Displace { edges, .. } => Some(Place::Edges(edges.clone())),
-            Self::Gravity { .. } | Self::Point { .. } | Self::Spot { .. } | Self::OnConnector { .. } => None,
+            Self::Gravity { .. }
+            | Self::Spin { .. }
+            | Self::Point { .. }
+            | Self::Spot { .. }
+            | Self::OnConnector { .. } => None,
         }
     }
 }

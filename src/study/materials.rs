@@ -1,20 +1,21 @@
 //! Built-in materials, and the system of units that goes with a length unit.
 
-use super::IsotropicMaterial;
 use super::names::{listed, suggestion};
+use super::{IsotropicMaterial, PlyMaterial};
 use crate::error::{Result, refuse};
 use crate::util::Unit;
 use std::ops::RangeInclusive;
 
-/// Nominal values: the name, pascals, Poisson's ratio, kg/m³. Strength depends on the grade, so none is given.
-const BUILT_IN: [(&[&str], f64, f64, f64); 7] = [
-    (&["steel"], 210e9, 0.3, 7850.0),
-    (&["stainless_steel"], 200e9, 0.3, 7900.0),
-    (&["aluminium", "aluminum"], 70e9, 0.33, 2700.0),
-    (&["titanium"], 114e9, 0.34, 4430.0),
-    (&["copper"], 117e9, 0.34, 8940.0),
-    (&["glass"], 70e9, 0.23, 2500.0),
-    (&["concrete"], 33e9, 0.2, 2400.0),
+/// Nominal values near room temperature: the name, pascals, Poisson's ratio, kg/m³, and the expansion for each kelvin.
+/// Strength depends on the grade, so none is given.
+const BUILT_IN: [(&[&str], f64, f64, f64, f64); 7] = [
+    (&["steel"], 210e9, 0.3, 7850.0, 12e-6),
+    (&["stainless_steel"], 200e9, 0.3, 7900.0, 16e-6),
+    (&["aluminium", "aluminum"], 70e9, 0.33, 2700.0, 23e-6),
+    (&["titanium"], 114e9, 0.34, 4430.0, 8.6e-6),
+    (&["copper"], 117e9, 0.34, 8940.0, 17e-6),
+    (&["glass"], 70e9, 0.23, 2500.0, 9e-6),
+    (&["concrete"], 33e9, 0.2, 2400.0, 10e-6),
 ];
 
 /// From soft rubber to well above diamond, in pascals.
@@ -23,6 +24,8 @@ const LIKELY_MODULUS: RangeInclusive<f64> = 5e5..=5e12;
 const LIKELY_DENSITY: RangeInclusive<f64> = 10.0..=25e3;
 /// Yield stress over modulus, from lead to elastomers.
 const LIKELY_YIELD_STRAIN: RangeInclusive<f64> = 2e-5..=10.0;
+/// No solid expands by more than this for each kelvin. Soft rubbers have a third of it.
+const LIKELY_EXPANSION: f64 = 1e-3;
 const NEWTONS_PER_POUND: f64 = 4.448_221_615_260_5;
 
 /// The usual consistent units for a length unit: seconds, and pounds-force with inches and feet or else newtons.
@@ -78,6 +81,7 @@ impl<'a> UnitSystem<'a> {
         IsotropicMaterial {
             young: si.young / self.pascals(),
             poisson: si.poisson,
+            expansion: si.expansion,
             density: si.density.map(|density| density / self.kilograms_per_cubic_metre()),
             yield_stress: si.yield_stress.map(|stress| stress / self.pascals()),
         }
@@ -85,7 +89,7 @@ impl<'a> UnitSystem<'a> {
 
     /// The modulus and the density of steel.
     pub fn steel(&self) -> (f64, f64) {
-        let (_, young, _, density) = BUILT_IN[0];
+        let (_, young, _, density, _) = BUILT_IN[0];
         (young / self.pascals(), density / self.kilograms_per_cubic_metre())
     }
 
@@ -113,6 +117,26 @@ impl<'a> UnitSystem<'a> {
         if let Some(stress) = material.yield_stress.filter(|stress| !LIKELY_YIELD_STRAIN.contains(&(stress / young))) {
             doubts.push(format!("yield_stress = {stress:e} looks like another unit than that of young = {young:e}"));
         }
+        if let Some(expansion) = material.expansion.filter(|expansion| expansion.abs() > LIKELY_EXPANSION) {
+            doubts.push(format!(
+                "expansion = {expansion:e} looks like millionths or percent: steel has 12e-6 for each kelvin"
+            ));
+        }
+        doubts
+    }
+
+    /// The same for a ply. A honeycomb is soft in its plane, so it is judged by its shear through the thickness.
+    pub fn ply_doubts(&self, ply: &PlyMaterial) -> Vec<String> {
+        let young = ply.young[0].max(ply.young[1]);
+        let is_core = ply.transverse_shear.is_some_and(|shear| shear[0] > young);
+        let expansion = ply.expansion.map(|[along, across]| along.abs().max(across.abs()));
+        let young = ply.transverse_shear.filter(|_| is_core).map_or(young, |shear| shear[0]);
+        let mut doubts =
+            self.doubts(&IsotropicMaterial { young, density: ply.density, expansion, ..IsotropicMaterial::default() });
+        let strongest = ply.strengths.map_or(0.0, |strengths| strengths.tensile[0].max(strengths.compressive[0]));
+        if strongest > LIKELY_YIELD_STRAIN.end() * young {
+            doubts.push(format!("a strength of {strongest:e} looks like another unit than that of young = {young:e}"));
+        }
         doubts
     }
 }
@@ -122,9 +146,13 @@ pub fn built_in(name: &str) -> Result<IsotropicMaterial> {
     let wanted = name.trim().to_lowercase().replace([' ', '-'], "_");
     let names = BUILT_IN.map(|(names, ..)| names[0]);
     match BUILT_IN.iter().find(|(names, ..)| names.contains(&wanted.as_str())) {
-        Some(&(_, young, poisson, density)) => {
-            Ok(IsotropicMaterial { young, poisson, density: Some(density), yield_stress: None })
-        }
+        Some(&(_, young, poisson, density, expansion)) => Ok(IsotropicMaterial {
+            young,
+            poisson,
+            density: Some(density),
+            yield_stress: None,
+            expansion: Some(expansion),
+        }),
         None => refuse!("{name:?} is not a built-in material; they are {}.{}", listed(names), suggestion(name, names)),
     }
 }
@@ -158,7 +186,7 @@ mod tests {
             ("mm", 210e3, None, Some(355e6)),
         ];
         for (unit, young, density, yield_stress) in slips {
-            let material = IsotropicMaterial { young, poisson: 0.3, density, yield_stress };
+            let material = IsotropicMaterial { young, poisson: 0.3, density, yield_stress, expansion: None };
             assert_eq!(UnitSystem::of(&Unit::named(unit).unwrap()).doubts(&material).len(), 1, "{material:?}");
         }
     }

@@ -7,6 +7,7 @@ mod materials;
 mod names;
 mod options;
 mod request;
+mod sections;
 mod supports;
 
 pub use connections::{Connections, Connector, Fastener, FastenerKind, Hinge, PerArea, PointMass, Spring};
@@ -15,6 +16,7 @@ pub use materials::{UnitSystem, built_in};
 pub use names::{file_stem, listed, suggestion};
 pub use options::{Options, Refinement};
 pub use request::AnalysisRequest;
+pub use sections::{FaceIs, IsotropicMaterial, LaidPly, Makeup, PlyMaterial, Section, Strengths};
 pub use supports::{Held, Place, Support};
 
 use crate::brep::Kind;
@@ -43,24 +45,6 @@ impl Physics {
             Physics::Poisson => "poisson",
         }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct IsotropicMaterial {
-    /// Young's modulus, or the conductivity in Poisson's equation.
-    pub young: f64,
-    pub poisson: f64,
-    pub density: Option<f64>,
-    pub yield_stress: Option<f64>,
-}
-
-/// Of several sections on one face, the last counts.
-#[derive(Clone, Debug)]
-pub struct Section {
-    pub faces: Vec<FaceId>,
-    pub material: IsotropicMaterial,
-    pub thickness: f64,
-    pub origin: Option<Origin>,
 }
 
 #[derive(Clone, Debug)]

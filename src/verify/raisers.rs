@@ -80,7 +80,7 @@ fn square() -> Vec<Curve2> {
 fn pulled(random: &mut Rng, loops: Vec<Vec<Curve2>>) -> Result<Setup> {
     let physics = if random.bool() { Physics::Shell } else { Physics::PlaneStress };
     let mut setup = plate(random, loops, physics)?;
-    let force = Vec3::x() * (NOMINAL * setup.study.sections[0].thickness);
+    let force = Vec3::x() * (NOMINAL * setup.thickness());
     for (x, force) in [(0.0, -force), (SIZE, force)] {
         setup.load(LoadKind::Line { edges: setup.on_plane(0, x).into(), force: Field::Constant(force) });
     }
@@ -106,7 +106,7 @@ fn hole_in_bending(random: &mut Rng) -> Result<Draw> {
     let width = between(random, WIDTHS);
     let hole = ellipse(middle_of_plate(random), Vec2::repeat(width * SIZE / 2.0), TAU * random.f64())?.reversed();
     let mut setup = plate(random, vec![square(), vec![hole]], Physics::Shell)?;
-    let moment = Vec3::y() * (NOMINAL * setup.study.sections[0].thickness.powi(2) / 6.0);
+    let moment = Vec3::y() * (NOMINAL * setup.thickness().powi(2) / 6.0);
     for (x, moment) in [(0.0, -moment), (SIZE, moment)] {
         setup.load(LoadKind::LineMoment { edges: setup.on_plane(0, x).into(), moment: Field::Constant(moment) });
     }
@@ -187,11 +187,7 @@ fn stiffened_cylinder(random: &mut Rng, slenderness: [f64; 2]) -> Result<Draw> {
         flat_face(4.0 * SIZE, Vec::new())?.surface.mapped(|point| point + Vec3::new(-2.0 * SIZE, -2.0 * SIZE, height));
     let ring = trimmed(plane, vec![vec![circle(SIZE)?], vec![circle(inner)?.reversed()]]);
     let mut setup = wall.setup(vec![tube(SIZE, wall.length)?, ring])?;
-    setup.study.sections.push(crate::study::Section {
-        faces: vec![FaceId::new(1)],
-        thickness: ring_thickness,
-        ..setup.study.sections[0].clone()
-    });
+    setup.set_thickness(vec![FaceId::new(1)], ring_thickness);
     setup.hold_plane(2, 0.0, "zr");
     for (x, y, held) in [(SIZE, 0.0, "y"), (-SIZE, 0.0, "y"), (0.0, SIZE, "x")] {
         setup.hold(Place::Point(Vec3::new(x, y, 0.0)), held);

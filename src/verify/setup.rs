@@ -21,7 +21,7 @@ pub struct Setup {
 }
 
 pub fn material(young: f64, poisson: f64) -> IsotropicMaterial {
-    IsotropicMaterial { young, poisson, density: None, yield_stress: None }
+    IsotropicMaterial { young, poisson, ..IsotropicMaterial::default() }
 }
 
 pub fn function<T>(value: impl Fn(Vec3) -> T + Send + Sync + 'static) -> Field<T> {
@@ -83,13 +83,27 @@ pub fn quarter_ellipse(a: f64, b: f64) -> Result<Curve2> {
 
 impl Setup {
     pub fn new(model: Model, physics: Physics, material: IsotropicMaterial, thickness: f64) -> Self {
-        let sections = vec![Section { faces: model.faces.keys().collect(), material, thickness, origin: None }];
+        let sections = vec![Section::plain(model.faces.keys().collect(), material, thickness)];
         let cases = vec![LoadCase { name: "load".into(), loads: Vec::new(), origin: None }];
         Self { model, study: Study { physics, sections, cases, ..Study::default() } }
     }
 
     pub fn faces(&self) -> Vec<FaceId> {
         self.model.faces.keys().collect()
+    }
+
+    /// The thickness of the first section, at the origin.
+    pub fn thickness(&self) -> f64 {
+        match &self.study.sections[0].makeup {
+            Makeup::Plain { thickness, .. } => thickness.at(Vec3::zeros()).unwrap_or(f64::NAN),
+            Makeup::Laminate { plies, .. } => plies.iter().map(|ply| ply.thickness).sum(),
+        }
+    }
+
+    /// Gives faces another thickness of the first section's material.
+    pub fn set_thickness(&mut self, faces: Vec<FaceId>, thickness: f64) {
+        let material = self.study.sections[0].makeup.material().copied().unwrap_or_default();
+        self.study.sections.push(Section::plain(faces, material, thickness));
     }
 
     pub fn edges(&self) -> Selection {

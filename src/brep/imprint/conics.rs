@@ -48,7 +48,6 @@ pub fn fitted_contour(contours: &Contours, points: &[ContourPoint], accuracy: f6
 /// The mesh divides its face at these points anyway. Arcs that end anywhere else would add tiles, and a row of spot welds
 /// would then cut each other's tiles into slivers.
 fn with_extremes(contours: &Contours, points: &[ContourPoint]) -> (Vec<ContourPoint>, Vec<usize>) {
-    
     let mut marked = vec![(points[0], false)];
     for pair in points.windows(2) {
         let between = |fraction: f64| contours.settled(pair[0].uv.lerp(&pair[1].uv, fraction));

@@ -17,8 +17,9 @@ pub struct ContourPoint {
     /// The rates of the parameters for each unit of length along the contour.
     pub velocity: Vec2,
     direction: Vec3,
-/// The lengths of the u and v tangents. They turn steps of the parameters into lengths, however slender the face.
-pub scale: Vec2, }
+    /// The lengths of the u and v tangents. They turn steps of the parameters into lengths, however slender the face.
+    pub scale: Vec2,
+}
 
 pub struct Contours<'a> {
     pub surface: &'a Surface,
@@ -97,7 +98,8 @@ impl Contours<'_> {
                 std::mem::replace(&mut is_near, distance.abs() <= 1e-6 * self.tolerance + 1e-14 * point.amax());
             if was_near && is_near {
                 let velocity = Vec2::new(-slopes.y, slopes.x) / along.norm();
-                let scale = Vec2::new(du.norm(), dv.norm()); return Some(ContourPoint { uv, point, velocity, direction: along.try_normalize(0.0)?, scale });
+                let scale = Vec2::new(du.norm(), dv.norm());
+                return Some(ContourPoint { uv, point, velocity, direction: along.try_normalize(0.0)?, scale });
             }
             uv -= Vec2::new(along.dot(&dv), -along.dot(&du)) * (distance / along.norm_squared());
             if !uv.iter().all(|x| x.is_finite()) {
@@ -143,7 +145,7 @@ impl Contours<'_> {
                 continue;
             };
             let [_, du, dv] = self.surface.tangents(last.uv);
-let [to_start, to_next] = [start.uv - last.uv, next.uv - last.uv].map(|way| du * way.x + dv * way.y);
+            let [to_start, to_next] = [start.uv - last.uv, next.uv - last.uv].map(|way| du * way.x + dv * way.y);
             if path.len() > 2 && to_start.norm() < 1.3 * to_next.norm() && to_start.angle(&to_next) < STEP_TURN {
                 path.push(start);
                 return (path, End::Closed);
@@ -170,7 +172,8 @@ let [to_start, to_next] = [start.uv - last.uv, next.uv - last.uv].map(|way| du *
             knots.span(last.uv[d]).abs_diff(knots.span(next.uv[d])) / knots.degree()
         };
         last.direction.angle(&next.direction) < STEP_TURN
-            && last.velocity.component_mul(&last.scale).angle(&next.velocity.component_mul(&last.scale)) < 2.0 * STEP_TURN
+            && last.velocity.component_mul(&last.scale).angle(&next.velocity.component_mul(&last.scale))
+                < 2.0 * STEP_TURN
             && ((next.point - last.point).norm() / step - 1.0).abs() < 0.3
             && (spans_passed(0).max(spans_passed(1)) <= 1 || step < self.tolerance)
     }

@@ -87,16 +87,18 @@ impl Portion {
 
     /// Whether an area holds a point of a face.
     pub fn covers(&self, model: &Model, at: &Location) -> bool {
-        self.covers_point(model, at.face, at.point, &|| model.face_index.faces[at.face].normal(at.uv))
+        self.covers_point(model.imprint_tolerance(), at.face, at.point, &|| {
+            model.face_index.faces[at.face].normal(at.uv)
+        })
     }
 
-    /// The same for a point whose parameters are not known.
-    pub fn covers_point(&self, model: &Model, face: FaceId, point: Vec3, normal: &dyn Fn() -> Vec3) -> bool {
-        let covers = |part: &Self| part.covers_point(model, face, point, normal);
+    /// The same for a point whose parameters are not known. `tolerance` is the model's imprint tolerance.
+    pub fn covers_point(&self, tolerance: f64, face: FaceId, point: Vec3, normal: &dyn Fn() -> Vec3) -> bool {
+        let covers = |part: &Self| part.covers_point(tolerance, face, point, normal);
         match self {
             Self::Whole(indices) => indices.binary_search(&face.index()).is_ok(),
             Self::Inside(of, zone) => {
-                let tolerance = zone.tolerance(model.imprint_tolerance());
+                let tolerance = zone.tolerance(tolerance);
                 zone.distance(point) <= tolerance && covers(of) && zone.holds(point, normal(), tolerance)
             }
             Self::Section(..) | Self::EdgesOf(_) => false,

@@ -89,8 +89,7 @@ impl Springs {
         problem.sections.need_density("inertia relief needs")?;
         let is_own = |element: ElementId| body.faces.binary_search(&discretisation.fragment(element).face()).is_ok();
         let elements = discretisation.space.par_elements().filter(|&element| is_own(element));
-        let on_element =
-            |element| area_samples(discretisation, element, problem.mass_per_area(&discretisation.fragment(element)));
+        let on_element = |element| mass_samples(discretisation, element);
         let samples: Vec<Sample> = elements.flat_map_iter(on_element).collect();
         let masses: Vec<&MassOnMesh> = masses.iter().filter(|mass| is_own(mass.motion.samples()[0].element)).collect();
         let references = body.references.iter().map(|&index| (index, &problem.connections.references[index]));
@@ -197,7 +196,7 @@ fn terms_of(discretisation: &Discretisation, mut samples: Vec<Sample>, centre: V
 /// The stiffness of the spring between the mean motion of a place and the frame that follows it.
 fn stiffness_of(discretisation: &Discretisation, terms: &[Term]) -> f64 {
     let of_term = |term: &Term| match &term.summand {
-        Summand::Place(gather) => discretisation.section(gather.samples()[0].element).rigidity.stretching,
+        Summand::Place(gather) => discretisation.local_section(gather.samples()[0].element).rigidity.stretching,
         Summand::Frame(..) => 0.0,
     };
     SUM_STIFFNESS * terms.iter().map(of_term).sum::<f64>()
@@ -213,7 +212,7 @@ fn samples_of(
             let is_covered =
                 |&element: &ElementId| discretisation.problem.covers(area, &discretisation.fragment(element));
             let elements = discretisation.space.par_elements().filter(is_covered);
-            elements.flat_map_iter(|element| area_samples(discretisation, element, 1.0)).collect()
+            elements.flat_map_iter(|element| area_samples(discretisation, element)).collect()
         }
         Spread::Lines(runs) => {
             let mut samples = Vec::new();
@@ -227,15 +226,28 @@ fn samples_of(
     }
 }
 
-/// The quadrature points of an element, whose weights are their areas times a `density`.
-fn area_samples(discretisation: &Discretisation, element: ElementId, density: f64) -> Vec<Sample> {
+/// The quadrature points of an element, whose weights are their areas.
+fn area_samples(discretisation: &Discretisation, element: ElementId) -> Vec<Sample> {
     let fragment = discretisation.fragment(element);
     let sample = |point: &QuadraturePoint| {
         let [position, u, v] = fragment.tangents(point.uv);
-        let weight = density * point.weight * u.cross(&v).norm();
+        let weight = point.weight * u.cross(&v).norm();
         Sample { element, uv: point.uv, position, weight, lever: Vec3::zeros() }
     };
     fragment.rule(fragment.grid.degree + 1).iter().map(sample).collect()
+}
+
+/// The same points at the centres of the wall's mass, with their masses as their weights.
+fn mass_samples(discretisation: &Discretisation, element: ElementId) -> Vec<Sample> {
+    let fragment = discretisation.fragment(element);
+    let mass = discretisation.problem.mass_on(&fragment);
+    let mut samples = area_samples(discretisation, element);
+    for sample in &mut samples {
+        let scale = discretisation.section(element).weak_form.law.scale_at(sample.position);
+        sample.weight *= mass.at(scale);
+        sample.position += fragment.normal(sample.uv) * mass.height_at(scale);
+    }
+    samples
 }
 
 /// The quadrature points of a segment, on the side that takes the loads of its edge.
@@ -246,7 +258,7 @@ fn edge_samples(discretisation: &Discretisation, run: &Run, segment: &EdgeSegmen
     let sample = |point: &EdgeGaussPoint| {
         let [side, own] =
             [roles.primary, meant].map(|k| SideValues::new(discretisation, roles.elements[k], point.on_sides[k]));
-        let lever = side.tangent * (own.section.thickness / 12f64.sqrt());
+        let lever = side.tangent * (own.section.near(own.point).thickness / 12f64.sqrt());
         Sample { element, uv: side.uv, position: own.point, weight: point.length, lever }
     };
     segment.points.iter().map(sample).collect()

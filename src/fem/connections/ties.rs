@@ -1,13 +1,16 @@
 //! Springs all over an area: foundations, and the ties that hold an area to a support, a connector or another sheet.
 //!
-//! They are terms of Nitsche's form that have no flux, and whose points stand for areas.
+//! They are terms of Nitsche's form whose flux does not depend on the displacement, and whose points stand for areas.
 
 use crate::brep::{Location, Portion};
 use crate::calibration::TIE_STIFFNESS;
+use crate::error::Result;
 use crate::fem::discretisation::Discretisation;
+use crate::fem::integrals::Quadrature;
+use crate::fem::loads::AreaForces;
 use crate::fem::nitsche::{Condition, HeldTo, NitschePoint, NitscheTerm, SideValues, TermSite};
 use crate::mesh::QuadraturePoint;
-use crate::physics::PointValues;
+use crate::physics::{PointValues, ScalarFlux};
 use crate::problem::{FixedDofs, TiedTo, across_from, widest_gap};
 use crate::spline::Vec3;
 use crate::util::{ElementId, FaceId};
@@ -16,17 +19,18 @@ use rayon::prelude::*;
 /// A point of a bond is left out if its share is below this.
 const LEAST_SHARE: f64 = 0.02;
 
-pub fn tie_terms(discretisation: &Discretisation) -> Vec<NitscheTerm> {
+pub fn tie_terms(discretisation: &Discretisation) -> Result<Vec<NitscheTerm>> {
     let ties = &discretisation.problem.connections.ties;
     if ties.is_empty() {
-        return Vec::new();
+        return Ok(Vec::new());
     }
     let on_element = |element: ElementId| {
         let at = discretisation.problem.inner_point(&discretisation.fragment(element));
         let covering = (0..ties.len()).filter(move |&tie| ties[tie].area.covers(&discretisation.problem.model, &at));
-        covering.flat_map(move |tie| TiedElement { discretisation, element, tie }.terms())
+        covering.map(move |tie| TiedElement { discretisation, element, tie }.terms())
     };
-    discretisation.space.par_elements().flat_map_iter(on_element).collect()
+    let found: Vec<Result<Vec<NitscheTerm>>> = discretisation.space.par_elements().flat_map_iter(on_element).collect();
+    Ok(found.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
 struct TiedElement<'a> {
@@ -36,28 +40,41 @@ struct TiedElement<'a> {
 }
 
 impl TiedElement<'_> {
-    fn terms(&self) -> Vec<NitscheTerm> {
+    fn terms(&self) -> Result<Vec<NitscheTerm>> {
         let discretisation = self.discretisation;
         let fragment = discretisation.fragment(self.element);
-        let section = discretisation.section(self.element);
+        let section = discretisation.local_section(self.element);
+        let rule = fragment.rule(fragment.grid.degree + 1);
+        let loads = self.loads(&rule)?;
         let stiff = TIE_STIFFNESS[0] * section.cell_stiffness(fragment.size()) / fragment.size().powi(2);
         let held = |directions: &dyn Fn(Vec3) -> Vec<Vec3>, penalty: f64, is_elastic: bool| {
-            let at_point = |point: &QuadraturePoint| {
+            let at_point = |(k, point): (usize, &QuadraturePoint)| {
                 let side = SideValues::inside(discretisation, self.element, point.uv);
                 // What a tie stores is an error, while the energy of a foundation is real.
                 let edge_stiffness = if is_elastic { 0.0 } else { penalty };
+                // What holds an area takes the loads on it straight away, so that they do not stretch the ties.
+                let taken = |direction: Vec3| {
+                    loads
+                        .iter()
+                        .skip(k)
+                        .step_by(rule.len())
+                        .filter(|_| !is_elastic)
+                        .map(|load| load.dot(&direction))
+                        .collect()
+                };
                 let condition = |direction| Condition {
                     penalty,
                     edge_stiffness,
+                    flux: ScalarFlux::against(taken(direction)),
                     ..HeldTo::Support(None).displacement_condition(&side, direction)
                 };
                 let conditions = directions(side.values.surface.normal).into_iter().map(condition).collect();
                 NitschePoint::new(point.weight * side.values.surface.area, side.uv, conditions)
             };
-            let points = fragment.rule(fragment.grid.degree + 1).iter().map(at_point).collect();
+            let points = rule.iter().enumerate().map(at_point).collect();
             NitscheTerm::without_flux(TermSite::Area(self.tie), self.element, points)
         };
-        match &discretisation.problem.connections.ties[self.tie].to {
+        Ok(match &discretisation.problem.connections.ties[self.tie].to {
             TiedTo::Support { directions, normal: true, .. } => {
                 let fixed = directions.iter().copied().fold(FixedDofs::default(), FixedDofs::with);
                 vec![held(&|normal| fixed.with_normal(normal).directions(), stiff, false)]
@@ -71,7 +88,18 @@ impl TiedElement<'_> {
                 }]
             }
             TiedTo::Bond { other, pairs, .. } => self.bond_terms(other, pairs),
+        })
+    }
+
+    /// The forces per area at the points of a rule, column after column. The list is empty if the face has no loads.
+    fn loads(&self, rule: &[QuadraturePoint]) -> Result<Vec<Vec3>> {
+        let problem = self.discretisation.problem;
+        let fragment = self.discretisation.fragment(self.element);
+        if problem.cases.on_faces[fragment.face()].is_empty() {
+            return Ok(Vec::new());
         }
+        let points = Quadrature { sections: &problem.sections, fragment, rule, tests: None }.integrals().points();
+        Ok(AreaForces::new(problem, &fragment, &points)?.forces)
     }
 
     /// One term for each element of the other sheet that lies across from this one.
@@ -101,7 +129,7 @@ impl TiedElement<'_> {
             let own = SideValues::inside(discretisation, self.element, point.uv);
             let on_primary = SideValues::inside(discretisation, primary, partner.uv);
 
-            let [a, b] = [own.section.rigidity, on_primary.section.rigidity];
+            let [a, b] = [&own, &on_primary].map(|side| side.section.near(side.point).rigidity);
             let stretching = TIE_STIFFNESS[0] * a.stretching.min(b.stretching);
             let across = TIE_STIFFNESS[1] * a.bending.min(b.bending) / size.powi(4)
                 + stretching * curvature.min(1.0 / size).powi(2);
@@ -118,6 +146,7 @@ impl TiedElement<'_> {
             });
             let point = NitschePoint {
                 primary_uv: on_primary.uv,
+                growth: own.growth_from(&on_primary),
                 ..NitschePoint::new(share * point.weight * surface.area, own.uv, conditions.into())
             };
             match terms.iter_mut().find(|term| term.primary == Some(primary)) {

@@ -2,12 +2,12 @@
 
 use super::quadrature::Quadrature;
 use crate::calibration::{STRAIN_CAP, STRAIN_CAP_BELOW};
-use crate::mesh::{Fragment, JET, QuadraturePoint, SimdBasis};
-use crate::physics::{
-    Derivative, Direction, MaterialPoint, SimdStencil, SimdSurfacePoint, Voigt, WeakForm, WeightedStrains,
-};
-use crate::spline::Vec3;
-use crate::util::{Lanes, Vector, dot, scaled};
+use crate::mesh::{JET, QuadraturePoint, SimdBasis};
+use crate::physics::{Derivative, SimdStencil, SimdSurfacePoint, Voigt, bending_of_growth};
+use crate::problem::Heating;
+use crate::spline::{Vec2, Vec3};
+use crate::util::{Lanes, Vector, WIDEST, dot, scaled};
+use nalgebra::{Matrix2, Vector6};
 use pulp::Simd;
 use smallvec::SmallVec;
 
@@ -20,10 +20,12 @@ pub struct PointBatch<S: Simd> {
     /// table of values.
     pub value_factor: Lanes<S>,
     /// A weighted strain is the sum, over its derivatives, of a vector dotted with that derivative of the displacement.
-    /// These are the vectors, times the square root of the area, in the order of [`WeakForm::weighted_derivatives`].
+    /// These are the vectors, times the square root of the area, in the order of [`crate::physics::WeakForm::weighted_derivatives`].
     pub strain_vectors: Vec<Vector<S>>,
-    /// For each column that has an initial strain, its weighted strains times the square root of the area.
-    pub initial_strains: Vec<Voigt<Lanes<S>>>,
+    /// The thickness over the nominal one.
+    pub scale: Lanes<S>,
+    /// The factor that each weighted strain has in `strain_vectors`, apart from that of the thickness.
+    strain_factors: Voigt<Lanes<S>>,
 }
 
 impl<S: Simd> PointBatch<S> {
@@ -32,7 +34,23 @@ impl<S: Simd> PointBatch<S> {
         let fragment = &quadrature.fragment;
         let section = &quadrature.sections[fragment.face()];
         let splines = SimdBasis::new(simd, fragment.spans(), rule);
-        let (surface, stencils) = SimdSurfacePoint::new(&splines.jets(&fragment.cell.net));
+        let weak_form = &section.weak_form;
+        let in_space = |position: &Vector<S>, lane: usize| in_lane(position, lane) + fragment.grid.origin();
+        // Strains are taken in the axes of the fibres, in which the nominal law holds.
+        let (surface, stencils) = SimdSurfacePoint::new(
+            &splines.jets(&fragment.cell.net),
+            #[inline(always)]
+            |position, axes| {
+                weak_form.law.fibres.as_ref()?;
+                let mut turns = [Vec2::x(); WIDEST];
+                for lane in 0..rule.len() {
+                    turns[lane] = weak_form
+                        .law
+                        .first_axis(in_space(position, lane), [in_lane(&axes[0], lane), in_lane(&axes[1], lane)]);
+                }
+                Some([Lanes::from_fn(simd, |lane| turns[lane].x), Lanes::from_fn(simd, |lane| turns[lane].y)])
+            },
+        );
         let area = surface.area * Lanes::from_fn(simd, |lane| rule.get(lane).map_or(0.0, |point| point.weight));
         let root = area.sqrt();
         let zero = root.constant(0.0);
@@ -40,9 +58,13 @@ impl<S: Simd> PointBatch<S> {
         let least_jacobian = STRAIN_CAP_BELOW * fragment.size().powi(2) / fragment.cell.rectangle().size().product();
         let degenerate_lanes = surface.area.if_above(least_jacobian, zero, root.constant(1.0)).sum();
 
-        let weak_form = &section.weak_form;
-        let by_lane =
-            if weak_form.is_uniform() { Vec::new() } else { weighted_by_lane(weak_form, fragment, &surface, None) };
+        let is_tapered = weak_form.law.taper.is_some();
+        let scale = match is_tapered {
+            true => Lanes::from_fn(simd, |lane| weak_form.law.scale_at(in_space(&surface.position, lane))),
+            false => zero.constant(1.0),
+        };
+        // First derivatives stretch the wall, and second ones bend it.
+        let by_order = if is_tapered { [scale.sqrt(), scale.sqrt() * scale] } else { [scale; 2] };
         let mut strain_vectors = Vec::with_capacity(weak_form.weighted_derivatives.iter().map(SmallVec::len).sum());
         let mut scales = [zero; 6];
         for (strain, derivatives) in weak_form.weighted_derivatives.iter().enumerate() {
@@ -50,14 +72,11 @@ impl<S: Simd> PointBatch<S> {
             for &derivative in derivatives {
                 let mut vector = [zero; 3];
                 for direction in 0..4 {
-                    let entry = (direction, derivative as usize);
-                    let factor = if !by_lane.is_empty() {
-                        Lanes::from_fn(simd, |lane| by_lane[lane].forms[strain][entry])
-                    } else if weak_form.nominal_weighted.forms[strain][entry] != 0.0 {
-                        zero.constant(weak_form.nominal_weighted.forms[strain][entry])
-                    } else {
+                    let entry = weak_form.weighted.forms[strain][(direction, derivative as usize)];
+                    if entry == 0.0 {
                         continue;
-                    };
+                    }
+                    let factor = by_order[usize::from(derivative as usize > Derivative::B as usize)] * entry;
                     for c in 0..3 {
                         vector[c] = vector[c].plus(surface.directions[direction][c], factor);
                     }
@@ -73,30 +92,37 @@ impl<S: Simd> PointBatch<S> {
                 *vector = scaled(vector, scales[strain]);
             }
         }
-        let mut initial_strains = vec![scales; weak_form.columns_with_initial_strain()];
-        for (column, strains) in initial_strains.iter_mut().enumerate() {
-            let by_lane = weighted_by_lane(weak_form, fragment, &surface, Some(column));
-            for k in 0..6 {
-                strains[k] = strains[k] * Lanes::from_fn(simd, |lane| by_lane[lane].initial[k]);
-            }
+        Self {
+            splines,
+            value_factor: root * surface.inverse_weight,
+            surface,
+            area,
+            strain_vectors,
+            scale,
+            strain_factors: scales,
         }
-        Self { splines, value_factor: root * surface.inverse_weight, surface, area, strain_vectors, initial_strains }
     }
-}
 
-/// The weighted strains at the point in each lane, for a law that varies.
-fn weighted_by_lane<S: Simd>(
-    weak_form: &WeakForm,
-    fragment: &Fragment,
-    surface: &SimdSurfacePoint<S>,
-    column: Option<usize>,
-) -> Vec<WeightedStrains> {
-    let of_lane = |lane: usize| {
-        let position = in_lane(&surface.position, lane) + fragment.grid.origin();
-        let axes = [Direction::A, Direction::B].map(|axis| in_lane(&surface.directions[axis as usize], lane));
-        weak_form.weighted_strains(MaterialPoint { position, axes }, column)
-    };
-    (0..S::F64_LANES).map(of_lane).collect()
+    /// The weighted initial strains of a heated column, times the square root of the area.
+    pub fn initial_strains(
+        &self,
+        simd: S,
+        quadrature: &Quadrature,
+        heating: &Heating,
+        column: usize,
+    ) -> Voigt<Lanes<S>> {
+        let weak_form = &quadrature.sections[quadrature.fragment.face()].weak_form;
+        let mut by_lane = [Vector6::zeros(); WIDEST];
+        for lane in (0..S::F64_LANES).filter(|&lane| self.area.entries()[lane] > 0.0) {
+            let position = in_lane(&self.surface.position, lane) + quadrature.fragment.grid.origin();
+            let flat = weak_form.law.nominal.expansion * heating.at(position, column);
+            let [aa, ab, bb] = self.surface.curvature.map(|entry| entry.entries()[lane]);
+            let scale = self.scale.entries()[lane];
+            let strain = flat + bending_of_growth(&Matrix2::new(aa, ab, ab, bb), &flat) * scale;
+            by_lane[lane] = weak_form.weighted.root * strain * scale.sqrt();
+        }
+        std::array::from_fn(|k| self.strain_factors[k] * Lanes::from_fn(simd, |lane| by_lane[lane][k]))
+    }
 }
 
 /// The vector in one lane.
@@ -128,7 +154,7 @@ fn strain_cap<S: Simd>(
         }
         largest = largest + dot(&factors, &factors).sqrt() / (extent.x.powi(i as i32) * extent.y.powi(j as i32));
     }
-    let stiffest = STRAIN_CAP * quadrature.sections[fragment.face()].cell_stiffness(fragment.size());
+    let stiffest = STRAIN_CAP * quadrature.sections.on(fragment).cell_stiffness(fragment.size());
     let excess = largest * largest * area_element * (extent.product() / stiffest);
     excess.if_above(1.0, excess.sqrt().inverse(), zero + 1.0)
 }

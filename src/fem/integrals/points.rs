@@ -6,8 +6,9 @@ use super::table::ValueTable;
 use crate::linalg::mirror;
 use crate::mesh::SimdBasis;
 use crate::physics::Derivative;
+use crate::problem::WallMass;
 use crate::spline::Vec3;
-use crate::util::{Lanes, arch, with_lanes};
+use crate::util::{Lanes, arch, dot, with_lanes};
 use faer::Mat;
 use pulp::{Simd, WithSimd};
 use smallvec::SmallVec;
@@ -117,6 +118,8 @@ impl<'a, S: Simd> IntegrationPoints<'a, S> {
         loading: Loading,
         energies: &mut [f64],
     ) -> ValueTable<S> {
+        let Quadrature { sections, fragment, .. } = &self.quadrature;
+        let heating = (loading == Loading::AsInTheCases).then(|| sections[fragment.face()].heating(fragment));
         with_lanes(
             self.simd,
             #[inline(always)]
@@ -129,7 +132,9 @@ impl<'a, S: Simd> IntegrationPoints<'a, S> {
                         let [x, y, z] = &batch.splines.jets(field);
                         let found =
                             [batch.surface.derivatives(x), batch.surface.derivatives(y), batch.surface.derivatives(z)];
-                        let initial = batch.initial_strains.get(column).filter(|_| loading == Loading::AsInTheCases);
+                        let heated = heating.as_ref().filter(|heating| heating.acts_in(column));
+                        let initial =
+                            heated.map(|heating| batch.initial_strains(self.simd, &self.quadrature, heating, column));
                         let mut vectors = batch.strain_vectors.iter();
                         for (strain, used) in self.strains.iter().enumerate() {
                             let mut value = zero;
@@ -138,7 +143,7 @@ impl<'a, S: Simd> IntegrationPoints<'a, S> {
                                     value = value.plus(vector[axis], found[axis][derivative as usize]);
                                 }
                             }
-                            if let Some(initial) = initial {
+                            if let Some(initial) = &initial {
                                 value = value - initial[strain];
                             }
                             table.set(column, k * self.strains.len() + strain, value);
@@ -152,21 +157,30 @@ impl<'a, S: Simd> IntegrationPoints<'a, S> {
         )
     }
 
-    /// The value of every test function at all points.
-    fn test_values(&self) -> ValueTable<S> {
+    /// The value of every test function at all points, times the root of the mass if one is given.
+    fn test_values(&self, mass: Option<WallMass>) -> ValueTable<S> {
         with_lanes(
             self.simd,
             #[inline(always)]
             || {
                 let mut table = ValueTable::unset(self.simd, self.functions(), self.batches.len());
                 for (k, batch) in self.batches.iter().enumerate() {
+                    let factor = match mass {
+                        Some(mass) => batch.value_factor * self.mass_at(k, mass).sqrt(),
+                        None => batch.value_factor,
+                    };
                     for (function, at) in self.basis(k).pairs().enumerate() {
-                        table.set(function, k, self.basis(k).jet_of(at)[0] * batch.value_factor);
+                        table.set(function, k, self.basis(k).jet_of(at)[0] * factor);
                     }
                 }
                 table
             },
         )
+    }
+
+    #[inline(always)]
+    fn mass_at(&self, batch: usize, mass: WallMass) -> Lanes<S> {
+        Lanes::from_fn(self.simd, |lane| mass.at(self.batches[batch].scale.entries()[lane]))
     }
 
     /// The products of the test functions with vectors, whose components `vector` gives by column and batch.
@@ -191,7 +205,7 @@ impl<'a, S: Simd> IntegrationPoints<'a, S> {
         );
         let mut products = Mat::zeros(functions, width * columns);
         let mut stacked = Mat::zeros(width * functions, columns);
-        self.test_values().add_products(&table, &mut products);
+        self.test_values(None).add_products(&table, &mut products);
         for k in 0..width * columns {
             stacked.col_as_slice_mut(k / width)[k % width * functions..][..functions]
                 .copy_from_slice(products.col_as_slice(k));
@@ -222,14 +236,14 @@ impl<S: Simd> Integrals for IntegrationPoints<'_, S> {
         InternalForces { forces, energies }
     }
 
-    fn scalar_mass(&self) -> Mat<f64> {
+    fn scalar_mass(&self, mass: WallMass) -> Mat<f64> {
         let mut sums = Mat::zeros(self.functions(), self.functions());
-        self.test_values().add_squares(&mut sums);
+        self.test_values(Some(mass)).add_squares(&mut sums);
         mirror(&mut sums);
         sums
     }
 
-    fn projections(&self, fields: &[Vec3]) -> Mat<f64> {
+    fn projections(&self, fields: &[Vec3], mass: WallMass) -> Mat<f64> {
         let splines = self.quadrature.fragment.spline_count();
         self.tested(
             fields.len() / splines,
@@ -238,7 +252,8 @@ impl<S: Simd> Integrals for IntegrationPoints<'_, S> {
                 let batch = &self.batches[k];
                 let field = &fields[column * splines..][..splines];
                 let [x, y, z] = batch.splines.jets(field);
-                [x[0] * batch.value_factor, y[0] * batch.value_factor, z[0] * batch.value_factor]
+                let factor = batch.value_factor * self.mass_at(k, mass);
+                [x[0] * factor, y[0] * factor, z[0] * factor]
             },
         )
     }
@@ -252,6 +267,7 @@ impl<S: Simd> Integrals for IntegrationPoints<'_, S> {
                 position: in_lane(&batch.surface.position, lane) + self.quadrature.fragment.grid.origin(),
                 normal: in_lane(batch.surface.normal(), lane),
                 area: batch.area.entries()[lane],
+                scale: batch.scale.entries()[lane],
             }
         };
         (0..self.quadrature.rule.len()).map(place).collect()
@@ -273,6 +289,42 @@ impl<S: Simd> Integrals for IntegrationPoints<'_, S> {
                 vector
             },
         )
+    }
+
+    /// The normal turns by −(n · ∇_a u) e_a, which moves a point at a height on it.
+    fn couples(&self, raised_forces: &[Vec3]) -> Mat<f64> {
+        let (points, functions) = (self.quadrature.rule.len(), self.functions());
+        let mut work = Mat::zeros(self.components().len() * functions, raised_forces.len() / points);
+        for (column, forces) in raised_forces
+            .chunks_exact(points)
+            .enumerate()
+            .filter(|(_, forces)| forces.iter().any(|force| *force != Vec3::zeros()))
+        {
+            with_lanes(
+                self.simd,
+                #[inline(always)]
+                || {
+                    for (k, (batch, forces)) in self.batches.iter().zip(forces.chunks(S::F64_LANES)).enumerate() {
+                        let force = [0, 1, 2].map(|axis| {
+                            Lanes::from_fn(self.simd, |lane| forces.get(lane).map_or(0.0, |force| -force[axis]))
+                        });
+                        let along = [
+                            dot(&force, &batch.surface.directions[0]) * batch.area,
+                            dot(&force, &batch.surface.directions[1]) * batch.area,
+                        ];
+                        for (function, at) in self.basis(k).pairs().enumerate() {
+                            let slopes = batch.surface.derivatives(&self.basis(k).jet_of(at));
+                            let slope = (slopes[0] * along[0]).plus(slopes[1], along[1]);
+                            for (c, &axis) in self.components().iter().enumerate() {
+                                work[(c * functions + function, column)] +=
+                                    (slope * batch.surface.normal()[axis]).sum();
+                            }
+                        }
+                    }
+                },
+            );
+        }
+        work
     }
 }
 

@@ -1,7 +1,7 @@
 //! What is integrated over, and which integrals there are.
 
 use crate::mesh::{Fragment, QuadraturePoint, SpanBasis};
-use crate::problem::Sections;
+use crate::problem::{Sections, WallMass};
 use crate::spline::Vec3;
 use faer::Mat;
 
@@ -23,17 +23,19 @@ pub trait Integrals {
     /// The virtual work of each field on each test function. Field `k` is column `k` of a solution.
     fn internal_forces(&self, fields: &[Vec3], loading: Loading) -> InternalForces;
 
-    /// The mass matrix of the test functions for one component, at a mass per area of 1.
-    fn scalar_mass(&self) -> Mat<f64>;
+    /// The mass matrix of the test functions for one component.
+    fn scalar_mass(&self, mass: WallMass) -> Mat<f64>;
 
-    /// The integral of each field times each test function.
-    fn projections(&self, fields: &[Vec3]) -> Mat<f64>;
+    /// The integral of each field times each test function, times the mass.
+    fn projections(&self, fields: &[Vec3], mass: WallMass) -> Mat<f64>;
 
     /// The quadrature points in space.
     fn points(&self) -> Vec<PointInSpace>;
 
     /// The work on each test function of forces per area, which are given column after column at every point.
     fn loads(&self, forces: &[Vec3]) -> Mat<f64>;
+    /// What those forces add by acting off the face, on the normal. Each is given times its height.
+    fn couples(&self, raised_forces: &[Vec3]) -> Mat<f64>;
 }
 
 /// Whether displacements are taken with the initial strains and the prescribed displacements of their load cases.
@@ -57,4 +59,6 @@ pub struct PointInSpace {
     pub normal: Vec3,
     /// The area that the point stands for.
     pub area: f64,
+    /// The thickness over the nominal one.
+    pub scale: f64,
 }

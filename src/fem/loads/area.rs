@@ -2,14 +2,12 @@
 
 use crate::error::Result;
 use crate::fem::contribution::LoadTotals;
-use crate::fem::integrals::{Integrals, PointInSpace};
+use crate::fem::integrals::{Integrals, InternalForces, PointInSpace};
 use crate::mesh::Fragment;
-use crate::problem::{FaceLoad, Problem, wrench_of};
+use crate::problem::{FaceLoad, Problem, six, wrench_of};
 use crate::spline::Vec3;
 use faer::Mat;
 use smallvec::SmallVec;
-use std::cell::LazyCell;
-use std::ops::Deref;
 
 #[derive(Clone)]
 pub struct AreaLoads {
@@ -18,72 +16,93 @@ pub struct AreaLoads {
     pub totals: SmallVec<[LoadTotals; 1]>,
 }
 
+/// The forces per area at some points of a fragment, column after column.
+pub struct AreaForces {
+    pub forces: Vec<Vec3>,
+    /// Each force times the height above the face at which it acts. The list is empty if all act on the face.
+    raised: Vec<Vec3>,
+    /// For each column, the integral of the magnitudes.
+    magnitudes: SmallVec<[f64; 1]>,
+}
+
 impl AreaLoads {
     pub fn zeros(rows: usize, columns: usize) -> Self {
         Self { loads: Mat::zeros(rows, columns), totals: SmallVec::new() }
     }
 
-    /// Subtracts forces that are in balance by themselves. They add nothing to the sum of the loads.
-    pub fn subtract_balanced(&mut self, forces: &Mat<f64>) {
+    /// Subtracts the forces of a heated wall that is held everywhere. They are in balance, and add nothing to the sum of
+    /// the loads.
+    pub fn subtract_restraint(&mut self, InternalForces { forces, energies }: &InternalForces) {
         self.loads -= forces;
         self.totals.resize(forces.ncols(), LoadTotals::default());
-        for (totals, column) in self.totals.iter_mut().zip(forces.col_iter()) {
+        for ((totals, column), energy) in self.totals.iter_mut().zip(forces.col_iter()).zip(energies) {
             totals.balanced_magnitude += column.norm_l1();
+            totals.restrained_energy += energy;
         }
     }
 
     /// Returns `None` if the fragment's face has no loads.
     pub fn new(problem: &Problem, fragment: &Fragment, integrals: &dyn Integrals) -> Result<Option<Self>> {
-        let loads = &problem.cases.on_faces[fragment.face()];
-        if loads.is_empty() {
+        if problem.cases.on_faces[fragment.face()].is_empty() {
             return Ok(None);
         }
         let points = integrals.points();
-        let mass_per_area = LazyCell::new(|| problem.mass_per_area(fragment));
-        let mut forces = vec![Vec3::zeros(); problem.cases.len() * points.len()];
-        let mut totals = SmallVec::<[_; 1]>::from_elem(LoadTotals::default(), problem.cases.len());
-        for load in loads {
+        let AreaForces { forces, raised, magnitudes } = AreaForces::new(problem, fragment, &points)?;
+        let centre = problem.centre();
+        let of_column = |(column, magnitude): (usize, f64)| {
+            let wrench = |(k, point): (usize, &PointInSpace)| {
+                let couple =
+                    raised.get(column * points.len() + k).map_or(Vec3::zeros(), |force| point.normal.cross(force));
+                (wrench_of(forces[column * points.len() + k], point.position - centre) + six(Vec3::zeros(), couple))
+                    * point.area
+            };
+            LoadTotals { applied: points.iter().enumerate().map(wrench).sum(), magnitude, ..LoadTotals::default() }
+        };
+        let mut loads = integrals.loads(&forces);
+        if !raised.is_empty() {
+            loads += integrals.couples(&raised);
+        }
+        Ok(Some(Self { loads, totals: magnitudes.into_iter().enumerate().map(of_column).collect() }))
+    }
+}
+
+impl AreaForces {
+    pub fn new(problem: &Problem, fragment: &Fragment, points: &[PointInSpace]) -> Result<Self> {
+        let mass = problem.mass_on(fragment);
+        let forces = vec![Vec3::zeros(); problem.cases.len() * points.len()];
+        let raised = if mass.height == 0.0 { Vec::new() } else { forces.clone() };
+        let mut all = Self { forces, raised, magnitudes: SmallVec::from_elem(0.0, problem.cases.len()) };
+        let tolerance = problem.model.imprint_tolerance();
+        for load in &problem.cases.on_faces[fragment.face()] {
             // The rim is a slit, so the points of a fragment agree. Asking each keeps a flaw of the slit from losing them all.
             let is_loaded = |point: &PointInSpace| {
                 point.area > 0.0
                     && load.within.is_none_or(|area| {
-                        area.covers_point(&problem.model, fragment.face(), point.position, &|| point.normal)
+                        area.covers_point(tolerance, fragment.face(), point.position, &|| point.normal)
                     })
             };
-            let mut magnitude = 0.0;
-            let sums = &mut forces[load.column * points.len()..];
-            for (point, sum) in points.iter().zip(sums).filter(|(point, _)| is_loaded(point)) {
-                let force = force_per_area(problem, fragment, load.action, point, &mass_per_area)
-                    .map_err(|error| load.blame(error))?;
-                let force = force * load.factor;
-                *sum += force;
-                magnitude += force.norm() * point.area;
+            for (k, point) in (load.column * points.len()..).zip(points).filter(|(_, point)| is_loaded(point)) {
+                let mut height = 0.0;
+                let force = match load.action {
+                    FaceLoad::Force(force) => force.at(point.position),
+                    FaceLoad::Pressure(pressure) => pressure
+                        .at(point.position)
+                        .map(|pressure| point.normal * (-pressure * fragment.grid.orientation)),
+                    FaceLoad::OnMass(body_force) => {
+                        height = mass.height_at(point.scale);
+                        Ok(body_force.at(point.position + point.normal * height) * mass.at(point.scale))
+                    }
+                    FaceLoad::Heat(..) => break,
+                };
+                let force = force.and_then(|force| problem.sections.check_direction(force));
+                let force = force.map_err(|error| load.blame(error))? * load.factor;
+                all.forces[k] += force;
+                if height != 0.0 {
+                    all.raised[k] += force * height;
+                }
+                all.magnitudes[load.column] += force.norm() * point.area;
             }
-            totals[load.column].magnitude += magnitude;
         }
-        let centre = problem.centre();
-        for (total, forces) in totals.iter_mut().zip(forces.chunks_exact(points.len())) {
-            total.applied = forces
-                .iter()
-                .zip(&points)
-                .map(|(force, point)| wrench_of(force * point.area, point.position - centre))
-                .sum();
-        }
-        Ok(Some(Self { loads: integrals.loads(&forces), totals }))
+        Ok(all)
     }
-}
-
-fn force_per_area(
-    problem: &Problem,
-    fragment: &Fragment,
-    load: FaceLoad,
-    point: &PointInSpace,
-    mass_per_area: &impl Deref<Target = f64>,
-) -> Result<Vec3> {
-    let force = match load {
-        FaceLoad::Force(force) => force.at(point.position)?,
-        FaceLoad::Pressure(pressure) => point.normal * (-pressure.at(point.position)? * fragment.grid.orientation),
-        FaceLoad::Gravity(acceleration) => acceleration * **mass_per_area,
-    };
-    problem.sections.check_direction(force)
 }

@@ -69,8 +69,18 @@ impl ConcentratedLoads {
             on_supports: vec![vec![Six::zeros(); problem.supports.calls.len()]; cases.len()],
         };
         let references = &problem.connections.references;
-        let weights = cases.gravities.iter().enumerate().flat_map(|(column, gravity)| {
-            references.iter().enumerate().map(move |(k, own)| (column, k, six(gravity * own.inertia[0], Vec3::zeros())))
+        let weights = cases.body_forces.iter().enumerate().flat_map(|(column, body_force)| {
+            references.iter().enumerate().map(move |(k, own)| {
+                (
+                    column,
+                    k,
+                    body_force.on_body(
+                        own.inertia[0],
+                        own.point,
+                        &nalgebra::Matrix3::from_diagonal(&halves(&own.inertia)[1]),
+                    ),
+                )
+            })
         });
         for (column, reference, wrench) in cases.on_connectors.iter().copied().chain(weights) {
             loads.on_references[reference].own[column] += wrench;

@@ -3,5 +3,5 @@
 mod area;
 mod concentrated;
 
-pub use area::AreaLoads;
+pub use area::{AreaForces, AreaLoads};
 pub use concentrated::{ConcentratedLoads, LoadAtPoint, LoadsOnReference, SpotPoint, spot_points};

@@ -5,14 +5,14 @@
 use super::anchors::Anchors;
 use super::edges::HeldTo;
 use super::roles::{primary_side, stable_element};
-use super::side_values::SideValues;
+use super::side_values::{SideValues, added_by_column};
 use super::term::{Condition, NitschePoint, NitscheTerm, TermSite};
 use crate::calibration::{DEGENERATE_REGULARITY, STRAIGHT_CORNER};
 use crate::error::Result;
 use crate::fem::discretisation::Discretisation;
 use crate::fem::vertices::{EdgeEnd, ends_by_vertex};
 use crate::mesh::Fragment;
-use crate::physics::{EdgeFlux, FluxPart, JetForm, PointValues, ScalarFlux};
+use crate::physics::{DIFFERENCE_STEP, EdgeFlux, FluxPart, JetForm, PointValues, ScalarFlux};
 use crate::problem::{Hold, Problem, fixed_by};
 use crate::spline::Vec3;
 use crate::util::{ElementId, FaceId, TopoEdgeId};
@@ -90,6 +90,9 @@ fn vertex_terms(
         let conditions: Vec<Condition> = to_support.into_iter().chain(to_primary).collect();
         if !conditions.is_empty() {
             let prescribed = if holder.is_some() { Vec::new() } else { prescribed.clone() };
+            let expanding = if holder.is_some() { problem.connections.expands_from(holder) } else { anchor };
+            let prescribed =
+                added_by_column(prescribed, expanding.map_or(Vec::new(), |from| own.growth(own.edge_point - from)));
             let point = NitschePoint {
                 length,
                 uv: own.uv,
@@ -97,6 +100,7 @@ fn vertex_terms(
                 conditions,
                 is_capped: false,
                 prescribed,
+                growth: own.growth_from(&on_primary),
             };
             terms.push(NitscheTerm {
                 element,
@@ -115,14 +119,13 @@ fn vertex_terms(
 /// straight on, so that the twisting moments cancel.
 fn corner_force(side: &SideValues, flux_fragment: &Fragment, corner: &[EdgeEnd]) -> Option<ScalarFlux> {
     let values = PointValues::<10>::new(flux_fragment, side.uv);
-    let flux_at = |end: &EdgeEnd| {
-        side.section.weak_form.flux(
-            &values.surface,
-            values.position(),
-            &values.surface.edge(end.point.velocity, end.point.acceleration),
-        )
-    };
     let sign = |end: &EdgeEnd| if end.arrives { 1.0 } else { -1.0 };
+    let flux_at = |end: &EdgeEnd| {
+        // The law is sampled to both sides along the edge, which must not reach beyond the corner.
+        let back =
+            end.point.tangent(flux_fragment) * (-4.0 * sign(end) * DIFFERENCE_STEP * side.section.nominal.thickness);
+        side.flux(&values.surface, values.position() + back, end.point)
+    };
     let fluxes: Vec<EdgeFlux> = corner.iter().map(flux_at).collect();
     let jump_in_twist: JetForm<10> =
         corner.iter().zip(&fluxes).map(|(end, flux)| flux.of_displacement.twist * sign(end)).sum();

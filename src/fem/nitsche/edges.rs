@@ -6,13 +6,13 @@
 use super::anchors::Anchors;
 use super::hoop::HoopStiffness;
 use super::roles::{SideRoles, fixed_at};
-use super::side_values::SideValues;
+use super::side_values::{SideValues, added_by_column};
 use super::term::{Condition, NitschePoint, NitscheTerm, TermSite};
 use crate::calibration::{LEAST_JUMP_REACH, LONG_ARM};
 use crate::error::Result;
 use crate::fem::discretisation::Discretisation;
 use crate::mesh::{EdgeSegment, Fragment, PcurvePoint};
-use crate::physics::{EdgeFlux, FluxPart, PointValues};
+use crate::physics::{EdgeFlux, FluxPart, PointValues, Rigidity};
 use crate::problem::FixedDofs;
 use crate::spline::Vec3;
 use crate::util::{ByTopoEdge, TopoEdgeId};
@@ -76,7 +76,7 @@ fn segment_terms(
             });
             let arm = anchor
                 .map(|anchor| anchor - own.edge_point)
-                .filter(|arm| arm.norm() > LONG_ARM * own.section.thickness);
+                .filter(|arm| arm.norm() > LONG_ARM * own.section.nominal.thickness);
             // A side that cannot turn moves as its anchor does, so it needs no arm.
             let held_at = anchor.filter(|_| arm.is_none() || !fixed.rotation);
             let lever = arm.filter(|_| !fixed.rotation).map(|arm| fixed.fixed_part(arm.cross(&own.tangent)));
@@ -87,13 +87,19 @@ fn segment_terms(
             if let Some(on_primary) = &on_primary {
                 held.add_conditions(joined(fixed), HeldTo::Primary(on_primary), &mut conditions);
             }
+            let prescribed = problem.cases.prescribed_displacements(topo_edge, anchor.unwrap_or(own.point))?;
+            let expanding = problem.connections.expands_from(holder).or(held_at);
             points.push(NitschePoint {
+                growth: on_primary.as_ref().map_or(Vec::new(), |on_primary| own.growth_from(on_primary)),
                 length: point.length,
                 uv: own.uv,
                 primary_uv: on_primary.map_or(own.uv, |on_primary| on_primary.uv),
                 conditions,
                 is_capped: false,
-                prescribed: problem.cases.prescribed_displacements(topo_edge, anchor.unwrap_or(own.point))?,
+                prescribed: added_by_column(
+                    prescribed,
+                    expanding.map_or(Vec::new(), |from| own.growth(own.edge_point - from)),
+                ),
             });
         }
         terms.push(NitscheTerm {
@@ -148,6 +154,7 @@ struct HeldPoint<'a> {
     side: &'a SideValues<'a>,
     flux_values: PointValues<10>,
     flux: EdgeFlux,
+    rigidity: Rigidity,
     hoop: HoopStiffness,
     /// How far the flux element reaches from the edge.
     depth: f64,
@@ -161,14 +168,12 @@ impl<'a> HeldPoint<'a> {
     fn new(side: &'a SideValues<'a>, on_edge: PcurvePoint, flux_fragment: &Fragment, depth: f64, bedding: f64) -> Self {
         let flux_values = PointValues::<10>::new(flux_fragment, side.uv);
         let at = &flux_values.surface;
+        let section = side.section.near(side.point);
         Self {
             side,
-            flux: side.section.weak_form.flux(
-                at,
-                flux_values.position(),
-                &at.edge(on_edge.velocity, on_edge.acceleration),
-            ),
-            hoop: HoopStiffness::new(side.section, at.dn(side.tangent).norm(), depth, bedding),
+            flux: side.flux(at, flux_values.position(), on_edge),
+            rigidity: section.rigidity,
+            hoop: HoopStiffness::new(&section, at.dn(side.tangent).norm(), depth, bedding),
             flux_values,
             depth,
             lever: None,
@@ -178,7 +183,7 @@ impl<'a> HeldPoint<'a> {
 
     /// Adds one condition for each of the `motions`.
     fn add_conditions(&self, motions: FixedDofs, held_to: HeldTo, conditions: &mut Vec<Condition>) {
-        let rigidity = self.side.section.rigidity;
+        let rigidity = self.rigidity;
         let normal = self.side.values.surface.normal;
 
         for direction in held_directions(&motions, normal, self.side.tangent) {

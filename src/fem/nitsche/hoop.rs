@@ -4,7 +4,7 @@
 //! cell much longer than sqrt(R t) that far outweighs bending, so a penalty made from bending alone would let go.
 
 use crate::calibration::HOOP_PENALTY;
-use crate::problem::FaceSection;
+use crate::problem::LocalSection;
 
 /// Stiffnesses per length of edge. Each pair is against a motion along the normal, then against a rotation.
 pub struct HoopStiffness {
@@ -18,7 +18,7 @@ pub struct HoopStiffness {
 impl HoopStiffness {
     /// `curvature` is that of the wall along the edge, and `depth` is how far the cell reaches from the edge.
     /// `bedding` is the stiffness of a real foundation, which acts as the hoops do.
-    pub fn new(section: &FaceSection, curvature: f64, depth: f64, bedding: f64) -> Self {
+    pub fn new(section: &LocalSection, curvature: f64, depth: f64, bedding: f64) -> Self {
         let bending = section.rigidity.bending;
         if bending == 0.0 {
             return Self { of_layer: [0.0; 2], least_penalty: [0.0; 2] };

@@ -10,7 +10,7 @@ use crate::fem::integrals::Quadrature;
 use crate::linalg::{factor_scaled, gram};
 use crate::mesh::{Basis, Fragment, FragmentId, SpanBasis};
 use crate::physics::apply_to_basis;
-use crate::problem::{FaceSection, Sections};
+use crate::problem::{LocalSection, Sections};
 use faer::{Mat, Par};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -43,7 +43,7 @@ impl PenaltyCache {
             // Without a factor the element's own matrix is not finite, so the solve breaks down and says so.
             if let Some(factor) = &factor {
                 let needed = needed_penalties(discretisation.sections(), &basis, factor, terms);
-                apply_penalties(&discretisation.sections()[fragment.face()], fragment.size(), needed, terms);
+                apply_penalties(&discretisation.sections().on(&fragment), fragment.size(), needed, terms);
             }
             (fragment.id, factor)
         };
@@ -96,7 +96,7 @@ fn needed_penalties(sections: &Sections, basis: &[SpanBasis; 2], factor: &Mat<f6
 }
 
 /// Gives each condition the penalty that it needs, within its lower limit and the cap for a cell of this `cell_size`.
-fn apply_penalties(section: &FaceSection, cell_size: f64, needed: Vec<f64>, terms: &mut [NitscheTerm]) {
+fn apply_penalties(section: &LocalSection, cell_size: f64, needed: Vec<f64>, terms: &mut [NitscheTerm]) {
     let mut needed = needed.into_iter();
     for point in terms.iter_mut().flat_map(|term| &mut term.points) {
         for (condition, needed) in point.conditions.iter_mut().zip(&mut needed) {

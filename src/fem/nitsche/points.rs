@@ -13,7 +13,7 @@ pub fn point_support_terms<'a>(discretisation: &'a Discretisation) -> impl Itera
         let fragment = discretisation.fragment(element);
         let uv = support.location.uv;
         let values = PointValues::<3>::new(&fragment, uv);
-        let penalty = POINT_SUPPORT_STIFFNESS * discretisation.section(element).cell_stiffness(fragment.size());
+        let penalty = POINT_SUPPORT_STIFFNESS * discretisation.local_section(element).cell_stiffness(fragment.size());
         let condition = |&direction: &Vec3| Condition {
             penalty,
             ..Condition::new(values.on_splines(&values.surface.value(direction)), values.position(), direction)

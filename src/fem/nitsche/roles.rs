@@ -59,7 +59,7 @@ pub fn primary_side(
 ) -> usize {
     let stiffness = |k: usize| {
         let depth = discretisation.fragment(elements[k]).depth_from_edge(tangent);
-        discretisation.section(elements[k]).rigidity.edge_stiffness(depth, 1.0)
+        discretisation.local_section(elements[k]).rigidity.edge_stiffness(depth, 1.0)
     };
     // The margin keeps round-off from choosing between equals.
     let is_better = |k: usize, best: usize| match [k, best]

@@ -2,13 +2,14 @@
 
 use crate::fem::discretisation::Discretisation;
 use crate::mesh::PcurvePoint;
-use crate::physics::{JetForm, PointValues};
-use crate::problem::FaceSection;
+use crate::physics::{EdgeFlux, JetForm, PointValues, SurfacePoint, Temperatures};
+use crate::problem::{FaceSection, Heating};
 use crate::spline::{Vec2, Vec3};
 use crate::util::ElementId;
 
 pub struct SideValues<'a> {
     pub section: &'a FaceSection,
+    heating: Heating<'a>,
     pub uv: Vec2,
     pub values: PointValues<3>,
     /// The point in space at `uv`. Near a pole it is moved off the edge, to where the surface has a tangent plane.
@@ -25,6 +26,7 @@ impl<'a> SideValues<'a> {
         let values = PointValues::new(&fragment, uv);
         Self {
             section: discretisation.section(element),
+            heating: discretisation.section(element).heating(&fragment),
             uv,
             point: values.position(),
             edge_point: fragment.position(on_edge.uv),
@@ -38,6 +40,27 @@ impl<'a> SideValues<'a> {
         let side =
             Self::new(discretisation, element, PcurvePoint { uv, velocity: Vec2::x(), acceleration: Vec2::zeros() });
         Self { edge_point: side.point, ..side }
+    }
+
+    /// The forces that the side needs on an edge. `at` may be that of a neighbour's polynomials.
+    pub fn flux(&self, at: &SurfacePoint<10>, position: Vec3, on_edge: PcurvePoint) -> EdgeFlux {
+        let temperatures: Temperatures = &|position| self.heating.in_all_columns(position);
+        let edge = at.edge(on_edge.velocity, on_edge.acceleration);
+        self.section.weak_form.flux(at, position, &edge, (!self.heating.is_empty()).then_some(temperatures))
+    }
+
+    /// For each loaded column, how much heat lengthens an arm that starts here. The list is empty if no heat acts.
+    ///
+    /// An arm stands for material of the part, so a part that is warmed evenly has no stress at its gaps and fasteners.
+    pub fn growth(&self, arm: Vec3) -> Vec<Vec3> {
+        let growth = |temperature| self.section.weak_form.law.growth(&self.values.material_point(), temperature, arm);
+        self.heating.in_all_columns(self.point).into_iter().map(growth).collect()
+    }
+
+    /// The growth of the arm from the `primary` side of a joint to this one. Each side has half of it.
+    pub fn growth_from(&self, primary: &Self) -> Vec<Vec3> {
+        let half = (self.point - primary.point) / 2.0;
+        added_by_column(self.growth(half), primary.growth(half))
     }
 
     /// The displacement along `direction`, as a form on splines.
@@ -68,4 +91,13 @@ impl<'a> SideValues<'a> {
             None => self.displacement(direction),
         }
     }
+}
+
+/// The sum of two lists by column, either of which may be empty.
+pub fn added_by_column(mut sums: Vec<Vec3>, more: Vec<Vec3>) -> Vec<Vec3> {
+    sums.resize(sums.len().max(more.len()), Vec3::zeros());
+    for (sum, more) in sums.iter_mut().zip(more) {
+        *sum += more;
+    }
+    sums
 }

@@ -86,16 +86,20 @@ pub struct NitschePoint {
     pub is_capped: bool,
     /// The displacement of the support in each load case. The list is empty if the support never moves.
     pub prescribed: Vec<Vec3>,
+    /// How much heat lengthens the arm from the primary side in each load case. The list is empty if it never does.
+    pub growth: Vec<Vec3>,
 }
 
 impl NitschePoint {
     pub fn new(length: f64, uv: Vec2, conditions: Vec<Condition>) -> Self {
-        Self { length, uv, primary_uv: uv, conditions, is_capped: false, prescribed: Vec::new() }
+        Self { length, uv, primary_uv: uv, conditions, is_capped: false, prescribed: Vec::new(), growth: Vec::new() }
     }
 
     /// The value that a column prescribes for a condition's scalar.
     pub fn prescribed_value(&self, condition: &Condition, column: usize) -> f64 {
-        let prescribed = self.prescribed.get(column).filter(|_| condition.is_held && !condition.is_rotation);
+        let prescribed = if condition.is_held { &self.prescribed } else { &self.growth }
+            .get(column)
+            .filter(|_| !condition.is_rotation);
         prescribed.map_or(0.0, |displacement| displacement.dot(&condition.direction))
     }
 }

@@ -96,9 +96,21 @@ impl<'a> Fragment<'a> {
         [point + self.grid.origin(), u, v]
     }
 
+    /// The surface's own unit normal, or zero where it has none.
+    pub fn normal(&self, uv: Vec2) -> Vec3 {
+        let [_, u, v] = self.cell.tangents(uv);
+        u.cross(&v).try_normalize(0.0).unwrap_or_default()
+    }
+
     /// The position at the fragment's middle.
     pub fn centre(&self) -> Vec3 {
         self.data.middle[0] + self.grid.origin()
+    }
+
+    /// A point well inside it. The middle of a cut fragment may lie in a hole.
+    pub fn inner_point(&self) -> Vec2 {
+        let heaviest = self.data.cut_rule.iter().flatten().max_by(|a, b| a.weight.total_cmp(&b.weight));
+        heaviest.map_or(self.data.bounds.centre(), |point| point.uv)
     }
 
     /// The area element in the fragment's middle, which is the cross product of the u and v tangents.

@@ -14,6 +14,7 @@ mod page;
 mod plot;
 mod raster;
 mod scene;
+mod sections;
 mod sets;
 mod snapshot;
 mod solids;

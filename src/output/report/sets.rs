@@ -7,7 +7,7 @@ use super::scene::{self, Packer};
 use super::symbols::Symbols;
 use super::words::{self, Words};
 use crate::output::colour::stress_top;
-use crate::results::{CaseSummary, EnvelopeField, Fields, ModeShape};
+use crate::results::{CaseSummary, EnvelopeField, Fields, ModeShape, Picture};
 use crate::study::Physics;
 use rayon::prelude::*;
 use serde_json::{Value, json};
@@ -27,7 +27,9 @@ pub fn page(findings: &Findings) -> Value {
     let symbols = Symbols::new(findings.model, &findings.pictures[0].shape);
     let set = |set: &Set| {
         let (mut data, loads) = match set.subject {
-            Subject::Case(fields, distribution) => (case(findings, fields, distribution), Some(&fields.name)),
+            Subject::Case(fields, distribution) => {
+                (case(findings, &findings.pictures[set.analysis], fields, distribution), Some(&fields.name))
+            }
             Subject::Envelope(cases) => (envelope(findings, cases), None),
             Subject::Mode(shape) => (mode(findings, shape), shape.case.as_ref()),
         };
@@ -38,6 +40,7 @@ pub fn page(findings: &Findings) -> Value {
     };
     let mut page = json!({ "first": findings.first_set(), "supports": symbols.supports(findings.study) });
     page["connections"] = symbols.connections(findings.study).into();
+    page["fibres"] = symbols.fibres(&findings.pictures[0].fibres).into();
     page["supportsLabel"] = if findings.words.is_poisson() { "Fixed values" } else { "Supports" }.into();
     page["sets"] = findings.sets.par_iter().map(set).collect::<Vec<_>>().into();
     page
@@ -46,7 +49,7 @@ pub fn page(findings: &Findings) -> Value {
 /// `take` is a column of the array, or "size" or "largest" of its three. The range that a field starts with leaves
 /// out singular peaks if it is `capped`, and ends at `top` if that is given.
 fn field(label: &str, unit: &str, array: &str, take: impl Into<Value>) -> Value {
-    let capped = matches!(array, "stress" | "principal" | "forces" | "moments");
+    let capped = matches!(array, "stress" | "principal" | "forces" | "moments" | "failure");
     let spacing = if array == "error" { "log" } else { "linear" };
     json!({
         "label": label, "unit": unit, "array": array, "take": take.into(),
@@ -67,7 +70,7 @@ fn errors(errors: &[f32]) -> Value {
     pack::field(&errors.iter().map(|error| [100.0 * error]).collect::<Vec<_>>())
 }
 
-fn case(findings: &Findings, fields: &Fields, distribution: Distribution) -> Value {
+fn case(findings: &Findings, picture: &Picture, fields: &Fields, distribution: Distribution) -> Value {
     let (words, case) = (&findings.words, &findings.summary.cases[&fields.name]);
     let with_resultants = !words.is_poisson() && has_resultants(findings);
     let principals = |tensors: &[[f32; 6]]| pack::field(&tensors.iter().map(principal).collect::<Vec<_>>());
@@ -79,16 +82,47 @@ fn case(findings: &Findings, fields: &Fields, distribution: Distribution) -> Val
         ("forces", &|| principals(&fields.membrane_force)),
         ("moments", &|| principals(&fields.moment)),
     ];
-    let mut data = json!({
-        "label": fields.name,
+    let mut all_fields = case_fields(words, case, distribution, with_resultants);
+    let mut packers = packers[..if with_resultants { 6 } else { 3 }].to_vec();
+    let indices = || {
+        pack::field(&fields.failure.iter().map(|&[tsai_wu, max_stress, _]| [tsai_wu, max_stress]).collect::<Vec<_>>())
+    };
+    let plies = || pack::whole(fields.failure.iter().map(|failure| [failure[2] as u32]));
+    let temperature = || pack::field(&fields.temperature);
+    let thickness = || pack::field(&picture.thickness.iter().map(|&thickness| [thickness]).collect::<Vec<_>>());
+    if let Some(peak) = case.max_failure {
+        packers.push(("failure", &indices));
+        packers.push(("ply", &plies));
+        all_fields.splice(..0, failure_fields(fields, peak.index.value));
+    }
+    if !fields.temperature.is_empty() {
+        packers.push(("temperature", &temperature));
+        let sides = ["Rise in temperature, top", "Rise in temperature, bottom"].iter().enumerate();
+        all_fields.extend(sides.map(|(k, label)| field(label, "degrees", "temperature", k)));
+    }
+    if !picture.thickness.is_empty() {
+        packers.push(("thickness", &thickness));
+        all_fields.push(field("Thickness", &words.length, "thickness", 0));
+    }
+    let mut data = json!({ "label": fields.name,
         "mode": false,
         "deforms": !words.is_poisson(),
         "regularStress": case.max_von_mises.singular.then(|| stress_top(case)),
-        "fields": case_fields(words, case, distribution, with_resultants),
+        "fields": all_fields,
         "pins": pins(words, case, distribution),
     });
-    data["arrays"] = scene::packed(&packers[..if with_resultants { 6 } else { 3 }]);
+    data["arrays"] = scene::packed(&packers);
     data
+}
+
+/// The two failure indices, the first with a range up to `top`, and the ply that fails first.
+fn failure_fields(fields: &Fields, top: f64) -> [Value; 3] {
+    let mut tsai_wu = up_to(field("Tsai-Wu index", "", "failure", 0), top);
+    tsai_wu["governedBy"] = "ply".into();
+    let mut ply = field("First ply to fail", "", "ply", 0);
+    let last = fields.failure.iter().map(|failure| failure[2] as usize).max().unwrap_or(1);
+    ply["names"] = (1..=last).map(|number| format!("ply {number}")).collect();
+    [tsai_wu, field("Maximum stress index", "", "failure", 1), ply]
 }
 
 /// The envelope has no displacement, since no one load gives its stresses.
@@ -101,9 +135,14 @@ fn envelope(findings: &Findings, cases: &[Fields]) -> Value {
         Subject::Envelope(_) | Subject::Mode(_) => true,
     };
     let mut fields = stress_fields(words, top, findings.sets.iter().all(is_peaked));
+    for field in &mut fields {
+        field["governedBy"] = "case".into();
+    }
     let mut governing = field("Governing case", "", "case", 0);
     governing["names"] = cases.iter().map(|fields| fields.name.as_str()).collect();
     fields.push(governing);
+    let failure = findings.envelope.as_ref().and_then(|envelope| envelope.max_failure.as_ref());
+    fields.splice(..0, failure.map(|peak| up_to(field("Tsai-Wu index", "", "failure", 0), peak.worst.index.value)));
     let pins = findings.envelope.iter().map(|envelope| &envelope.max_regular_von_mises).map(|stress| {
         let text = format!("{} in {}", words.with_bar(stress.worst.value, stress.worst.error), stress.case);
         json!({ "at": stress.worst.at, "kind": "spot", "mark": "1", "text": text })
@@ -116,10 +155,12 @@ fn envelope(findings: &Findings, cases: &[Fields]) -> Value {
         "fields": fields,
         "pins": pins.collect::<Vec<_>>(),
     });
-    data["arrays"] = scene::packed(&[
+    let packers: [Packer; 3] = [
         ("stress", &|| pack::field(&highest.von_mises)),
         ("case", &|| pack::whole(highest.case.iter().map(|&number| [number]))),
-    ]);
+        ("failure", &|| pack::field(&highest.failure.iter().map(|&index| [index]).collect::<Vec<_>>())),
+    ];
+    data["arrays"] = scene::packed(&packers[..2 + usize::from(failure.is_some())]);
     data
 }
 
@@ -189,7 +230,9 @@ fn pins(words: &Words, case: &CaseSummary, distribution: Distribution) -> Vec<Va
             };
             json!({ "at": spot.stress.peak.at, "kind": kind, "mark": (index + 1).to_string(), "text": text })
         });
+    let failure = case.max_failure.map(|failure| json!({ "at": failure.index.at, "kind": "spot", "mark": "F", "text": format!("Tsai-Wu {} in ply {}", words::number(failure.index.value), failure.ply) }));
     spots
+        .chain(failure)
         .chain(case.probes.iter().map(|(name, probe)| json!({ "at": probe.at, "kind": "probe", "mark": name })))
         .collect()
 }

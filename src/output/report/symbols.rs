@@ -16,6 +16,8 @@ use typed_index_collections::ti_vec;
 /// Symbols stand about this share of the part's size apart.
 const AREA_SPACING: f64 = 1.0 / 14.0;
 
+/// The lines that show fibres are this share of the part's size long.
+const FIBRE_LENGTH: f64 = 1.0 / 30.0;
 /// The viewer searches the whole shape for each arrow's place.
 const MOST_ARROWS: usize = 400;
 /// Of a load's longest arrow.
@@ -29,6 +31,8 @@ struct SurfaceSample {
     distance: f64,
     point: Vec3,
     normal: Vec3,
+    /// A point of the shape beside it.
+    vertex: usize,
 }
 
 struct Arrow {
@@ -143,13 +147,30 @@ impl<'a> Symbols<'a> {
         all
     }
 
-    /// Spread over the part, with at least one on every face.
     pub fn normals(&self) -> Vec<Value> {
+        self.on_every_face()
+            .iter()
+            .map(|sample| json!({ "at": triple(sample.point), "vector": triple(sample.normal) }))
+            .collect()
+    }
+
+    /// The two ends of short lines along zero degrees of the laminates. `directions` has that at each point of the shape.
+    pub fn fibres(&self, directions: &[[f32; 3]]) -> Vec<Value> {
+        let samples = if directions.is_empty() { Vec::new() } else { self.on_every_face() };
+        let line = |sample: &SurfaceSample| {
+            let half = Vec3::from(directions[sample.vertex].map(f64::from)) * (FIBRE_LENGTH * self.size / 2.0);
+            (half != Vec3::zeros()).then(|| json!([triple(sample.point - half), triple(sample.point + half)]))
+        };
+        samples.iter().filter_map(line).collect()
+    }
+
+    /// Samples spread over the part, with at least one on every face.
+    fn on_every_face(&self) -> Vec<SurfaceSample> {
         let mut samples = self.over(|_| true);
         let mut has_one: ByFace<bool> = ti_vec![false; self.model.faces.len()];
         samples.iter().for_each(|sample| has_one[sample.face] = true);
         samples.extend(self.samples().iter().filter(|sample| !std::mem::replace(&mut has_one[sample.face], true)));
-        samples.iter().map(|sample| json!({ "at": triple(sample.point), "vector": triple(sample.normal) })).collect()
+        samples
     }
 
     /// A function that fails at a place, which the solver may never have asked about, gets no arrow there.
@@ -183,6 +204,8 @@ impl<'a> Symbols<'a> {
                 on_faces(Some(faces), &|point, normal| Some(-pressure.at(point).ok()? * normal))
             }
             LoadKind::Gravity { acceleration } => on_faces(None, &|_, _| Some(*acceleration)),
+            &LoadKind::Spin { point, omega } => on_faces(None, &|at, _| Some(omega.cross(&(at - point)).cross(&omega))),
+            LoadKind::Temperature { .. } => Vec::new(),
             LoadKind::Line { edges, force: field } | LoadKind::LineMoment { edges, moment: field } => {
                 on_edges(edges, &|point| field.at(point).ok())
             }
@@ -224,7 +247,10 @@ impl<'a> Symbols<'a> {
                 let distance = (place - Vec3::from(cube.map(f64::from))).norm();
                 if nearest.get(&(face, cube)).is_none_or(|sample| distance < sample.distance) {
                     let normal = shape.normals[triangle[0] as usize].map(f64::from).into();
-                    nearest.insert((face, cube), SurfaceSample { face, cube, distance, point, normal });
+                    nearest.insert(
+                        (face, cube),
+                        SurfaceSample { face, cube, distance, point, normal, vertex: triangle[0] as usize },
+                    );
                 }
             }
             let mut samples: Vec<SurfaceSample> = nearest.into_values().collect();

@@ -5,15 +5,14 @@ use super::findings::Findings;
 use super::force_tables::ForceTables;
 use super::markup::{Tone, facts, note, section, table, text};
 use super::words::{self, count, number, percent};
-use super::{plot, sets, solids};
+use super::{plot, sections, sets, solids};
 use crate::output::forces::Scales;
 use crate::output::text::{counted, digits, raisers};
 use crate::post::NOTICEABLE_IMBALANCE;
 use crate::results::{CaseSummary, HotSpot};
 use crate::spline::Vec3;
 use crate::study::Physics;
-use crate::util::{ByFace, face_list};
-use typed_index_collections::ti_vec;
+use crate::util::face_list;
 
 /// A hot spot that changed by more than this in the last step has not settled.
 const SETTLED: f64 = 0.05;
@@ -30,6 +29,7 @@ pub fn details(findings: &Findings) -> String {
         section("Natural frequencies", &frequencies(findings)),
         section("Buckling", &buckling(findings)),
         section("Hot spots", &by_case(findings, |name, case| hot_spots(findings, name, case))),
+        section("Laminates", &sections::laminates(findings)),
         section("Watches", &watches(findings)),
         section(if is_poisson { "Totals" } else { "Load and reaction" }, &reactions(findings)),
         section(if is_poisson { "Fixed values" } else { "Supports" }, &forces(|tables| tables.supports())),
@@ -156,14 +156,23 @@ fn hot_spots(findings: &Findings, name: &str, case: &CaseSummary) -> String {
 fn watches(findings: &Findings) -> String {
     let (words, cases) = (&findings.words, &findings.summary.cases);
     let all = cases.iter().flat_map(|(case_name, case)| case.watches.iter().map(move |watch| (case_name, watch)));
-    let rows = all.map(|(case_name, (name, watch))| {
+    let rows = all.flat_map(|(case_name, (name, watch))| {
         let (label, peak) = (if cases.len() > 1 { format!("{name}, {case_name}") } else { name.clone() }, watch.stress);
         let beside = if watch.singular { ", beside a singular point" } else { "" };
-        vec![
+        let row = vec![
             shows(findings.case_set(case_name), Some(peak.at), &label),
             format!("{} {}", number(peak.value), words::bar(peak.error)),
             format!("{}{beside}", peak.face),
-        ]
+        ];
+        let failure = watch.failure.map(|failure| {
+            vec![format!(
+                "Tsai-Wu index {} {} in ply {}.",
+                number(failure.index.value),
+                words::bar(failure.index.error),
+                failure.ply
+            )]
+        });
+        [row].into_iter().chain(failure)
     });
     table(&["Watch", &heading(words.stress, &words.stress_unit), "Face"], rows)
 }
@@ -309,7 +318,15 @@ fn probes(findings: &Findings) -> String {
             vec![words::bar(probe.stress_error)],
         ]
         .concat();
-        [row].into_iter().chain(principal.map(|remark| vec![remark]))
+        let failure = probe.failure.map(|failure| {
+            format!(
+                "Tsai-Wu index {} in ply {}; maximum stress index {}.",
+                number(failure.tsai_wu),
+                failure.ply,
+                number(failure.max_stress)
+            )
+        });
+        [row].into_iter().chain(principal.into_iter().chain(failure).map(|remark| vec![remark]))
     });
     let columns = moved.iter().chain(&stresses).map(String::as_str);
     let heads: Vec<&str> = ["Probe"].into_iter().chain(columns).chain(["Error"]).collect();
@@ -317,7 +334,7 @@ fn probes(findings: &Findings) -> String {
 }
 
 fn model(findings: &Findings) -> String {
-    let Findings { summary, words, model, study, .. } = findings;
+    let Findings { summary, words, study, .. } = findings;
     let mut list = vec![("Area", format!("{} {}²", number(summary.area), words.length))];
     if let Some(mass) = summary.mass {
         list.push(("Mass", format!("{} {}", number(mass.mass), words.mass)));
@@ -332,29 +349,7 @@ fn model(findings: &Findings) -> String {
         excluded.dedup();
         list.push(("Excluded", face_list(&excluded)));
     }
-    let mut owners: ByFace<_> = ti_vec![None; model.faces.len()];
-    for (index, section) in study.sections.iter().enumerate() {
-        section.faces.iter().for_each(|&face| owners[face] = Some(index));
-    }
-    study.excluded.iter().for_each(|&face| owners[face] = None);
-    let mut owned = vec![Vec::new(); study.sections.len()];
-    for (face, owner) in owners.into_iter_enumerated() {
-        owner.into_iter().for_each(|index| owned[index].push(face));
-    }
-    let heads = match words.is_poisson() {
-        true => vec!["Section".into(), "Conductivity".into()],
-        false => {
-            let (modulus, strength) = (heading("modulus", &words.stress_unit), heading("yield", &words.stress_unit));
-            vec!["Section".into(), modulus, "ν".into(), heading("thickness", &words.length), strength]
-        }
-    };
-    let rows = study.sections.iter().zip(owned).filter(|(_, faces)| !faces.is_empty()).map(|(section, faces)| {
-        let material = section.material;
-        let [young, poisson, thickness] = [material.young, material.poisson, section.thickness].map(number);
-        let strength = material.yield_stress.map_or("not given".into(), number);
-        [face_list(&faces), young, poisson, thickness, strength][..heads.len()].to_vec()
-    });
-    let mut body = table(&heads.iter().map(String::as_str).collect::<Vec<_>>(), rows);
+    let mut body = sections::plain_walls(findings);
     body.push_str(&facts(list));
     if !words.is_poisson() {
         body.push_str(&note(&format!(

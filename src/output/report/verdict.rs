@@ -57,11 +57,24 @@ fn case_tiles(findings: &Findings) -> String {
     let label = if words.is_poisson() { "Peak flux" } else { "Peak von Mises stress" };
     let unit = format!("{} {}", words.stress_unit, words::bar(stress.worst.error));
     let mut tiles = Tone::Plain.tile(label, &number(stress.worst.value), &unit, &apart(&stress.case));
+    if let Some(failure) = envelope.max_failure {
+        let (index, remark) = (failure.worst.index, format!("in ply {} {}", failure.worst.ply, apart(&failure.case)));
+        tiles.push_str(&Tone::Plain.tile(
+            "Peak Tsai-Wu index",
+            &number(index.value),
+            &words::bar(index.error),
+            &remark,
+        ));
+    }
     if let Some(least) = envelope.safety_factor {
         let factor = least.worst.value;
-        let (tone, yields) = if factor < 1.0 { (Tone::Bad, "the material yields ") } else { (Tone::Plain, "") };
+        let (label, failing) = match cases[&least.case].is_limited_by_a_ply() {
+            true => ("Safety factor on the first ply", "a ply fails "),
+            false => ("Safety factor on yield", "the material yields "),
+        };
+        let (tone, yields) = if factor < 1.0 { (Tone::Bad, failing) } else { (Tone::Plain, "") };
         let remark = format!("{yields}{}", apart(&least.case));
-        tiles.push_str(&tone.tile("Safety factor on yield", &words::factor(factor), "", &remark));
+        tiles.push_str(&tone.tile(label, &words::factor(factor), "", &remark));
     }
     let label = format!("Largest {}", words.displacement);
     tiles.push_str(&Tone::Plain.tile(

@@ -16,7 +16,7 @@ pub fn model(shape: &Shape) -> Result<Vec<u8>> {
 }
 
 /// `is_resolved` says whether the design stress of the case has an error bar.
-pub fn case(shape: &Shape, fields: &Fields, is_poisson: bool, is_resolved: bool) -> Result<Vec<u8>> {
+pub fn case(picture: &Picture, fields: &Fields, is_poisson: bool, is_resolved: bool) -> Result<Vec<u8>> {
     let stress = |name, layer: usize| scalars(name, fields.von_mises.iter().map(|layers| layers[layer]));
     let principal = |name, k: usize| scalars(name, fields.principal.iter().map(|values| values[k]));
     let mut on_points = if is_poisson {
@@ -38,19 +38,35 @@ pub fn case(shape: &Shape, fields: &Fields, is_poisson: bool, is_resolved: bool)
             tensors("moment", &fields.moment),
         ]
     };
+    if !fields.failure.is_empty() {
+        on_points.extend(
+            ["tsai_wu", "max_stress"]
+                .into_iter()
+                .enumerate()
+                .map(|(k, name)| scalars(name, fields.failure.iter().map(|failure| failure[k]))),
+        );
+        on_points.push(scalars("failure_ply", fields.failure.iter().map(|failure| failure[2] as u32)));
+    }
+    if !fields.temperature.is_empty() {
+        let names = ["temperature_top", "temperature_bottom"].into_iter().enumerate();
+        on_points.extend(names.map(|(k, name)| scalars(name, fields.temperature.iter().map(|rises| rises[k]))));
+    }
+    on_points.extend((!picture.thickness.is_empty()).then(|| scalars("thickness", picture.thickness.iter().copied())));
+    on_points.extend((!picture.fibres.is_empty()).then(|| vectors("fibre_direction", &picture.fibres)));
     on_points.push(scalars("peak_resolved", fields.von_mises.iter().map(|_| u32::from(is_resolved))));
-    solution(shape, on_points, &fields.error)
+    solution(&picture.shape, on_points, &fields.error)
 }
 
 /// `is_resolved` says whether the design stresses of all cases have error bars.
 pub fn envelope(shape: &Shape, field: &EnvelopeField, is_poisson: bool, is_resolved: bool) -> Result<Vec<u8>> {
     let points = || 0..field.case.len();
-    let point = vec![
+    let mut point = vec![
         scalars(if is_poisson { "flux" } else { "von_mises" }, points().map(|point| field.highest_stress(point))),
         scalars("case", field.case.iter().copied()),
         scalars("peak_resolved", points().map(|_| u32::from(is_resolved))),
         normals("normal", &shape.normals),
     ];
+    point.extend((!field.failure.is_empty()).then(|| scalars("tsai_wu", field.failure.iter().copied())));
     let cell = faces_and_levels(shape, &shape.triangle_cells).into();
     document::of_triangles(&shape.points, &shape.triangles, Attributes { point, cell })
 }

@@ -10,6 +10,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 /// Finds singular points by the place of their balls.
+#[derive(Clone)]
 pub struct BallTree {
     /// The centres, each with the index of its singular point.
     centres: RTree<GeomWithData<[f64; 3], usize>>,
@@ -38,6 +39,7 @@ impl BallTree {
 }
 
 /// The balls of the points that are singular in one load case.
+#[derive(Clone)]
 pub struct SingularBalls<'a> {
     points: &'a [SingularPoint],
     tree: BallTree,
@@ -81,5 +83,7 @@ fn is_carrying(discretisation: &Discretisation, step: &SolvedStep, column: usize
     // Prescribed displacements have no load to compare with; their energy over the part's size stands in for one.
     let scale =
         step.load_totals[column].magnitude.max(step.estimate.energies[column] / discretisation.sections().part_size());
-    step.reactions.at_point_supports[support][column].norm() > IDLE_SUPPORT * scale
+    let section = &discretisation.sections()[discretisation.problem.supports.at_points[support].location.face].nominal;
+    let beside_heat = step.estimate.least_strains[column] * section.rigidity.stretching * section.thickness;
+    step.reactions.at_point_supports[support][column].norm() > (IDLE_SUPPORT * scale).max(beside_heat)
 }

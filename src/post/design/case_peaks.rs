@@ -3,12 +3,14 @@
 use super::demands::Demands;
 use super::goal::PeakGoal;
 use super::hot_spots::{hot_spots, stress_changes};
+use super::plies::{failure_at, ply_peaks};
 use super::singular::SingularIn;
 use super::stresses::CaseStresses;
 use crate::calibration::{STANDS_OUT, WATCH_FLOOR, WIDEST_BAR, WORTHLESS_ERROR};
 use crate::estimate::SolvedStep;
+use crate::post::evaluator::ElementEvaluator;
 use crate::post::peaks::LocalMax;
-use crate::results::{DesignStress, HotSpot, Raisers, StressPeak, WatchedPeak};
+use crate::results::{DesignStress, Failure, FailurePeak, HotSpot, LaminatePeaks, Raisers, StressPeak, WatchedPeak};
 use crate::util::{FaceId, rounded};
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
@@ -18,7 +20,10 @@ pub struct CasePeaks<'a> {
     design: PeakGoal<'a>,
     /// The peak of the stress divided by the yield stress, if the faces differ in their yield stress.
     usage: Option<PeakGoal<'a>>,
-    watches: Vec<(&'a str, PeakGoal<'a>)>,
+    /// The peak of the failure index, if any laminate has strengths.
+    failure: Option<PeakGoal<'a>>,
+    /// Each has the peak of its stress and, on laminates, that of its failure index.
+    watches: Vec<(&'a str, PeakGoal<'a>, Option<PeakGoal<'a>>)>,
     /// Whether the case moves the part rigidly or not at all, so that its stress is round-off.
     is_unstrained: bool,
     /// The stresses were refined for, and the solution as a whole is near enough to the truth to be estimated.
@@ -26,28 +31,35 @@ pub struct CasePeaks<'a> {
 }
 
 impl<'a> CasePeaks<'a> {
-    pub fn new(stresses: &'a CaseStresses<'a>, step: &SolvedStep) -> Self {
+    /// `indices` are those of [`CaseStresses::of_failure`].
+    pub fn new(stresses: &'a CaseStresses<'a>, indices: Option<&'a CaseStresses<'a>>, step: &SolvedStep) -> Self {
         let problem = stresses.discretisation.problem;
         let design = PeakGoal::on_faces(stresses, |_| 1.0);
-        let strength = |face: FaceId| problem.sections[face].material.yield_stress;
+        let strength = |face: FaceId| problem.sections[face].yield_stress();
         let differ = problem.sections.iter().any(|(face, _)| strength(face) != strength(design.peak.face));
-        let floor = WATCH_FLOOR * design.peak.value;
-        let watches = problem
-            .watches
-            .iter()
-            .map(|(name, watched)| (*name, PeakGoal::watching(stresses, watched).with_floor(floor)));
+        let failure =
+            indices.map(|indices| PeakGoal::on_faces(indices, |face| f64::from(problem.sections[face].can_fail())));
+        let watching = |whole: &PeakGoal<'a>, watched| {
+            PeakGoal::watching(whole.stresses, watched).with_floor(WATCH_FLOOR * whole.peak.value)
+        };
+        let watches = problem.watches.iter().map(|(name, watched)| {
+            let of_failure = failure.as_ref().map(|whole| watching(whole, watched));
+            (*name, watching(&design, watched), of_failure.filter(|goal| problem.sections[goal.peak.face].can_fail()))
+        });
         Self {
             stresses,
             usage: differ.then(|| PeakGoal::on_faces(stresses, |face| strength(face).map_or(0.0, f64::recip))),
             watches: watches.collect(),
             design,
+            failure,
             has_bars: stresses.is_sought && step.estimate.error(stresses.column) < WORTHLESS_ERROR,
             is_unstrained: !step.estimate.is_strained(stresses.column),
         }
     }
 
     fn goals(&self) -> impl Iterator<Item = &PeakGoal<'a>> {
-        let all = [&self.design].into_iter().chain(&self.usage).chain(self.watches.iter().map(|watch| &watch.1));
+        let watches = self.watches.iter().flat_map(|(_, stress, failure)| [stress].into_iter().chain(failure));
+        let all = [&self.design].into_iter().chain(&self.usage).chain(&self.failure).chain(watches);
         all.filter(|goal| !self.is_unstrained && !goal.is_hidden())
     }
 
@@ -85,34 +97,72 @@ impl<'a> CasePeaks<'a> {
 
     /// An error as a fraction of its stress, if that is small enough to be believed.
     pub fn bar(&self, value: f64, error: Option<f64>) -> Option<f64> {
+        self.bar_against(value.max(self.stresses.floor), error)
+    }
+
+    fn bar_against(&self, value: f64, error: Option<f64>) -> Option<f64> {
         let bar = if self.is_unstrained { 0.0 } else { error? / value };
         (self.has_bars && (0.0..=WIDEST_BAR).contains(&bar)).then_some(bar)
     }
 
     fn described(&self, goal: &PeakGoal) -> DesignStress {
         let peak = goal.peak.peak(self.stresses.discretisation);
-        DesignStress { value: peak.value, at: peak.at, face: peak.face, error: self.bar(goal.peak.value, goal.error()) }
+        DesignStress {
+            value: peak.value,
+            at: peak.at,
+            face: peak.face,
+            error: self.bar_against(goal.peak.value.max(goal.floor), goal.error()),
+        }
     }
 
     pub fn design_stress(&self) -> DesignStress {
-        // The safety factor rests on this error bar too.
+        // The safety factor rests on these error bars too.
         let design = self.described(&self.design);
-        let usage = self.usage.iter().filter(|usage| !usage.is_hidden()).map(|usage| self.described(usage).error);
+        let usage = self
+            .usage
+            .iter()
+            .chain(&self.failure)
+            .filter(|usage| !usage.is_hidden())
+            .map(|usage| self.described(usage).error);
         DesignStress { error: usage.fold(design.error, |widest, error| Some(widest?.max(error?))), ..design }
     }
 
+    fn described_failure(&self, goal: &PeakGoal) -> Option<FailurePeak> {
+        let evaluator = ElementEvaluator::new(&self.stresses.displacements, goal.peak.element, self.stresses.column);
+        let Failure { ply, max_stress, .. } =
+            evaluator.laminate(goal.peak.uv).map(|(laminate, state)| failure_at(laminate, &state))?;
+        Some(FailurePeak { index: self.described(goal), ply, max_stress, singular: goal.leaves_out_a_peak() })
+    }
+
+    pub fn max_failure(&self) -> Option<FailurePeak> {
+        self.described_failure(self.failure.as_ref()?)
+    }
+
+    pub fn laminates(&self) -> Vec<LaminatePeaks> {
+        self.failure.as_ref().map_or(Vec::new(), |goal| ply_peaks(goal.stresses, goal))
+    }
+
     pub fn watches(&self) -> IndexMap<String, WatchedPeak> {
-        let watch = |goal: &PeakGoal| WatchedPeak { stress: self.described(goal), singular: goal.leaves_out_a_peak() };
-        self.watches.iter().map(|(name, goal)| (name.to_string(), watch(goal))).collect()
+        let watch = |(name, goal, failure): &(&str, PeakGoal, Option<PeakGoal>)| {
+            let failure = failure.as_ref().and_then(|goal| self.described_failure(goal));
+            (
+                name.to_string(),
+                WatchedPeak { stress: self.described(goal), singular: goal.leaves_out_a_peak(), failure },
+            )
+        };
+        self.watches.iter().map(watch).collect()
     }
 
     pub fn safety_factor(&self) -> Option<f64> {
         let sections = self.stresses.discretisation.sections();
         let usage = match &self.usage {
             Some(usage) => usage.peak.value,
-            None => self.design.peak.value / sections[self.design.peak.face].material.yield_stress?,
+            None => {
+                sections[self.design.peak.face].yield_stress().map_or(0.0, |stress| self.design.peak.value / stress)
+            }
         };
-        Some(1.0 / usage).filter(|factor| factor.is_finite() && *factor > 0.0)
+        Some(1.0 / self.failure.as_ref().map_or(usage, |failure| failure.peak.value.max(usage)))
+            .filter(|factor| factor.is_finite() && *factor > 0.0)
     }
 
     /// A raiser counts as resolved if any of its sites is, and the others cannot lead.
@@ -142,7 +192,7 @@ impl<'a> CasePeaks<'a> {
         // A point that theory does not know as singular must stand out to be called so.
         let is_known =
             stresses.balls.covering(top.point(discretisation)).is_some_and(|ball| ball.when != SingularIn::Suspected);
-        let least = self.design.peak.value * if is_known { 1.0 } else { STANDS_OUT };
+        let least = stresses.floor.max(self.design.peak.value * if is_known { 1.0 } else { STANDS_OUT });
         let leads = self.design.is_hidden() || (described(&top).singular && top.value > least);
         let highest = if leads { top } else { self.design.peak };
         let hot_spot = |maximum: &LocalMax| {

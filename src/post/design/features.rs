@@ -7,6 +7,7 @@ use super::load_rims::load_rims;
 use super::outline::EdgeOutline;
 use super::raisers::{RaiserKind, RaiserSite, site_of_force, sites_along_edges};
 use super::singular::{SingularIn, SingularPoint, clearance};
+use super::wall_changes::wall_changes;
 use crate::brep::Foot;
 use crate::calibration::JUDGED_AT;
 use crate::fem::Discretisation;
@@ -27,6 +28,7 @@ pub struct StressFeatures {
     short_sites: RTree<GeomWithData<[f64; 3], f64>>,
     /// The balls of all points that are or may be singular.
     balls: BallTree,
+    pub warnings: Vec<String>,
 }
 
 impl StressFeatures {
@@ -44,12 +46,11 @@ impl StressFeatures {
         }
         let masses = &discretisation.problem.masses;
         for (raiser, mass) in (first_spot + loads.len()..).zip(masses).filter(|(_, mass)| mass.is_point) {
-            let gravities = discretisation.problem.cases.gravities.iter().enumerate();
             let Foot { location, radius } = mass.feet[0];
-            let site = |(column, gravity): (usize, &Vec3)| {
-                site_of_force(discretisation, raiser, location, radius, column, gravity * mass.mass())
-            };
-            sites.extend(gravities.filter(|(_, gravity)| gravity.norm() > 0.0).map(site));
+            let forces =
+                discretisation.problem.cases.body_forces.iter().map(|force| force.at(location.point) * mass.mass());
+            let site = |(column, force)| site_of_force(discretisation, raiser, location, radius, column, force);
+            sites.extend(forces.enumerate().filter(|(_, force)| force.norm() > 0.0).map(site));
         }
         let singular_points = find_singular_points(discretisation, &outline, &sites);
         let first_point = first_spot + loads.len() + masses.len();
@@ -75,8 +76,12 @@ impl StressFeatures {
             }
         }
         sites.extend(load_rims(discretisation, first_point + singular_points.len()));
-        let short =
-            sites.iter().filter(|site| site.length < 2.0 * clearance(discretisation.sections(), site.location.face));
+        let next = sites.iter().map(|site| site.raiser + 1).fold(first_point + singular_points.len(), usize::max);
+        let (changes, warnings) = wall_changes(discretisation, next);
+        sites.extend(changes);
+        let short = sites.iter().filter(|site| {
+            site.length < 2.0 * clearance(discretisation.sections(), site.location.face, site.location.point)
+        });
         let short_sites = short.map(|site| GeomWithData::new(site.location.point.into(), site.length)).collect();
 
         Self {
@@ -85,6 +90,7 @@ impl StressFeatures {
             sites,
             singular_points,
             first_point,
+            warnings,
         }
     }
 

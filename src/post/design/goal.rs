@@ -19,14 +19,16 @@ use rustc_hash::FxHashSet;
 use typed_index_collections::ti_vec;
 
 pub struct PeakGoal<'a> {
-    stresses: &'a CaseStresses<'a>,
+    pub stresses: &'a CaseStresses<'a>,
     /// For each element, the factor on its stress. It is zero where the goal does not look.
     weights: ByElement<f64>,
     /// The weighted highest stress outside the balls, for each element that has any.
-    candidates: Vec<LocalMax>,
+    pub candidates: Vec<LocalMax>,
     pub peak: LocalMax,
     /// The stress that errors are measured against.
     scale: f64,
+    /// The weighted [`CaseStresses::floor`].
+    pub floor: f64,
     /// For each element, what it adds to the error of the peak from a distance.
     pollution: ByElement<f64>,
 }
@@ -118,7 +120,16 @@ impl<'a> PeakGoal<'a> {
         for error in pollution.iter_mut() {
             *error *= weights[peak.element];
         }
-        Self { stresses, weights, candidates, pollution, peak, scale: peak.value.max(f64::MIN_POSITIVE) }
+        let floor = stresses.floor * weights[peak.element];
+        Self {
+            stresses,
+            weights,
+            candidates,
+            pollution,
+            peak,
+            floor,
+            scale: peak.value.max(floor).max(f64::MIN_POSITIVE),
+        }
     }
 
     /// Measures errors against at least this stress, since one near zero cannot be known to a fraction of itself.
@@ -224,7 +235,8 @@ impl<'a> PeakGoal<'a> {
             RaiserKind::Insert
             | RaiserKind::EdgeLayer { .. }
             | RaiserKind::Corner { .. }
-            | RaiserKind::Force { .. } => bound(coarse) > NEARLY_OPEN * self.scale,
+            | RaiserKind::Force { .. }
+            | RaiserKind::WallChange => bound(coarse) > NEARLY_OPEN * self.scale,
         };
         let mut open: Vec<&CoarseSite> = self.stresses.coarse_sites.iter().filter(could_lead).collect();
         open.sort_by(|a, b| bound(b).total_cmp(&bound(a)));
@@ -241,7 +253,7 @@ impl<'a> PeakGoal<'a> {
             let fraction = match coarse.site.kind {
                 RaiserKind::Corner { .. } | RaiserKind::Force { .. } => CELLS_AT_A_POINT,
                 RaiserKind::Notch { .. } | RaiserKind::Insert => CELLS_ON_A_NOTCH,
-                RaiserKind::EdgeLayer { .. } => 1.0,
+                RaiserKind::EdgeLayer { .. } | RaiserKind::WallChange => 1.0,
             };
             demands.resolve_site(&coarse.site, self.stresses.discretisation, fraction);
         }

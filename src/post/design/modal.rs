@@ -56,10 +56,12 @@ pub fn demand_for_wrinkles(stresses: &CaseStresses, factor: f64, demands: &mut D
         let element = discretisation.element_at(&site.location);
         let section = &discretisation.problem.sections[site.location.face];
         let cell = discretisation.fragment(element).size();
+        let local = section.near(site.location.point);
         let highest = stresses.maxima[element].value + stresses.errors[element];
-        let bound = site.bound(cell, section.thickness, NominalStress { highest, membrane: highest });
+        let nominal = NominalStress { highest: highest * section.anisotropy, membrane: highest, by_stress: 1.0 };
+        let bound = site.bound(cell, local.thickness, nominal);
         let depth = depth.min(cell.max(site.length));
-        if factor * bound > WRINKLING * section.material.young * (section.thickness / depth).powi(2) {
+        if factor * bound > WRINKLING * section.modulus() * (local.bending_thickness / depth).powi(2) {
             demands.resolve_site(site, discretisation, WRINKLE_CELLS);
         }
     }

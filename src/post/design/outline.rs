@@ -48,7 +48,7 @@ impl EdgePoint {
             inward,
             curvature_along: surface.dn(tangent).norm(),
             bedding: (discretisation.problem.bedding(&fragment)
-                / discretisation.sections()[fragment.face()].rigidity.stretching)
+                / discretisation.sections().on(&fragment).rigidity.stretching)
                 .sqrt(),
             curvature_across: surface.normal * -surface.dn(inward).dot(&inward),
         }

@@ -11,7 +11,7 @@ use crate::fem::Discretisation;
 use crate::mesh::Fragment;
 use crate::physics::PointValues;
 use crate::spline::Vec3;
-use crate::util::{FaceId, TopoEdgeId};
+use crate::util::TopoEdgeId;
 use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
@@ -35,6 +35,8 @@ pub enum RaiserKind {
     Corner { exponent: f64 },
     /// A force of one load case at a point or on a spot, with its parts across the shell and in its plane.
     Force { column: usize, across: f64, in_plane: f64 },
+    /// A sharp change in a thickness or a temperature that is given as a function. Nothing bounds what it does.
+    WallChange,
 }
 
 /// One point of a raiser.
@@ -53,6 +55,8 @@ pub struct RaiserSite {
 pub struct NominalStress {
     pub highest: f64,
     pub membrane: f64,
+    /// What is measured of each unit of the stress that a force would cause in a plain wall.
+    pub by_stress: f64,
 }
 
 impl RaiserSite {
@@ -62,9 +66,11 @@ impl RaiserSite {
             RaiserKind::EdgeLayer { inward, .. } => {
                 fragment.extent_vectors().map(|side| side.dot(&inward).abs()).into_iter().fold(0.0, f64::max)
             }
-            RaiserKind::Notch { .. } | RaiserKind::Insert | RaiserKind::Corner { .. } | RaiserKind::Force { .. } => {
-                fragment.size()
-            }
+            RaiserKind::Notch { .. }
+            | RaiserKind::Insert
+            | RaiserKind::Corner { .. }
+            | RaiserKind::Force { .. }
+            | RaiserKind::WallChange => fragment.size(),
         }
     }
 
@@ -85,7 +91,7 @@ impl RaiserSite {
                 nominal.highest * flat * crowding * (1.0 + turn.min(1.0) * (depth / wall).powi(2))
             }
             RaiserKind::Insert => nominal.highest * (1.0 + coarseness),
-            RaiserKind::EdgeLayer { is_bedded: true, .. } => f64::INFINITY,
+            RaiserKind::EdgeLayer { is_bedded: true, .. } | RaiserKind::WallChange => f64::INFINITY,
             // A coarse cell spreads a ring load over its own width, and not over that of the layer.
             RaiserKind::EdgeLayer { mismatch, ring_load, .. } => {
                 nominal.highest + nominal.membrane * (mismatch + ring_load.min(coarseness))
@@ -94,7 +100,7 @@ impl RaiserSite {
             // The plate's moment P (1 + ν) ln(R / r) / 4π and the half plane's force 2 P / π r, each rounded up.
             RaiserKind::Force { across, in_plane, .. } => {
                 let bending = across / thickness.powi(2) * (1.0 + coarseness.ln());
-                nominal.highest + bending + in_plane / (thickness * self.length)
+                nominal.highest + nominal.by_stress * (bending + in_plane / (thickness * self.length))
             }
         };
         BOUND_MARGIN * bound
@@ -107,7 +113,7 @@ impl RaiserSite {
                 2.0 * turn.min(1.0) * depth.min(cell) * NOTCH_SPACING * self.length
             }
             RaiserKind::Insert => NOTCH_SPACING * self.length * cell,
-            RaiserKind::EdgeLayer { .. } => LAYER_SPACING * self.length * self.length,
+            RaiserKind::EdgeLayer { .. } | RaiserKind::WallChange => LAYER_SPACING * self.length * self.length,
             RaiserKind::Corner { .. } | RaiserKind::Force { .. } => 0.0,
         }
     }
@@ -120,6 +126,7 @@ impl RaiserSite {
             RaiserKind::EdgeLayer { .. } => "edge bending",
             RaiserKind::Corner { .. } => "corner",
             RaiserKind::Force { .. } => "concentrated load",
+            RaiserKind::WallChange => "sharp change of thickness or temperature",
         }
     }
 }
@@ -208,7 +215,7 @@ impl EdgeScan<'_> {
             last = Some((point, radius));
             for side in &chord.sides {
                 let is_free = chord.sides.len() == 1 && self.is_bare();
-                let wall = clearance(self.discretisation.sections(), side.location.face);
+                let wall = clearance(self.discretisation.sections(), side.location.face, side.location.point);
                 let length = match is_free {
                     _ if turn < KINK_TURN => radius.max(wall),
                     true => radius,
@@ -236,19 +243,23 @@ impl EdgeScan<'_> {
             depth: self.outline.depths[self.topo_edge],
             turn,
             crowding,
-            wall: self.layer_width(face, curvature),
+            wall: self.layer_width(at.location, curvature),
         }
     }
 
     /// The length sqrt(R t) over which edge bending dies away (Timoshenko and Woinowsky-Krieger, section 114).
-    fn layer_width(&self, face: FaceId, curvature: f64) -> f64 {
+    fn layer_width(&self, at: Location, curvature: f64) -> f64 {
         let sections = self.discretisation.sections();
-        if sections.is_shell() { (sections[face].thickness / curvature).sqrt() } else { f64::INFINITY }
+        if sections.is_shell() {
+            (sections[at.face].near(at.point).bending_thickness / curvature).sqrt()
+        } else {
+            f64::INFINITY
+        }
     }
 
     /// The sites where a curved wall bends at the edge.
     fn layer_sites(&self) -> Vec<RaiserSite> {
-        let width = |side: &EdgePoint| self.layer_width(side.location.face, side.curvature_along.hypot(side.bedding));
+        let width = |side: &EdgePoint| self.layer_width(side.location, side.curvature_along.hypot(side.bedding));
         let widest = self.discretisation.sections().part_size() / 2.0;
         let mut sites = Vec::new();
         for chord in self.chords() {
@@ -264,7 +275,9 @@ impl EdgeScan<'_> {
                 let sides = EdgePoint::across(self.discretisation, self.topo_edge, t);
                 for side in sides.iter().filter(|side| width(side) <= widest) {
                     // No layer is narrower than the wall is thick.
-                    let length = width(side).max(self.discretisation.problem.sections[side.location.face].thickness);
+                    let length = width(side).max(
+                        self.discretisation.problem.sections[side.location.face].near(side.location.point).thickness,
+                    );
                     let site =
                         |kind| RaiserSite { raiser: self.topo_edge.index(), location: side.location, length, kind };
                     sites.extend(self.layer(&sides, side, length).map(site));
@@ -300,7 +313,8 @@ impl EdgeScan<'_> {
             [first, second] => {
                 let faces = [first.location.face, second.location.face];
                 // A fold turns the membrane force N into a ring load N θ, whose moment is N θ sqrt(R t) / 5.
-                let ring_load = 1.2 * first.fold(second) * width / problem.sections[own.location.face].thickness;
+                let ring_load = 1.2 * first.fold(second) * width
+                    / problem.sections[own.location.face].near(own.location.point).bending_thickness;
                 let step = (first.curvature_across - second.curvature_across).norm() / own.curvature_along;
                 if !problem.sections.are_alike(faces) || first.fold(second) > KINK_TURN {
                     restrained(ring_load)

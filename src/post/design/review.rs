@@ -6,6 +6,7 @@ use super::features::StressFeatures;
 use super::modal::{demand_for_modes, demand_for_wrinkles};
 use super::stresses::CaseStresses;
 use crate::analysis::ColumnKind;
+use crate::calibration::RESTRAINED_FLOOR;
 use crate::estimate::SolvedStep;
 use crate::fem::Discretisation;
 use crate::post::evaluator::ElementEvaluator;
@@ -52,7 +53,9 @@ impl StepReview {
                 let evaluator = ElementEvaluator::new(&displacements, element, column);
                 evaluator.displacement(evaluator.fragment.rule(1)[0].uv).norm()
             };
-            let largest = discretisation.space.par_elements().map(moved).reduce(|| 0.0, f64::max);
+            // A heated part that is held all round may not move at all.
+            let least = RESTRAINED_FLOOR * step.estimate.least_strains[column] * discretisation.sections().part_size();
+            let largest = discretisation.space.par_elements().map(moved).reduce(|| least, f64::max);
             for &(element, _) in step.reactions.gaps[column].iter().filter(|gap| gap.1 > tolerance * largest) {
                 let fragment = discretisation.fragment(element);
                 let place = discretisation.problem.point_text(fragment.centre());
@@ -73,7 +76,8 @@ impl StepReview {
         let mut errors = Vec::new();
         for column in 0..discretisation.problem.cases.len() {
             let stresses = CaseStresses::new(discretisation, features, step, column, Some(tolerance));
-            let peaks = CasePeaks::new(&stresses, step);
+            let indices = stresses.of_failure(step);
+            let peaks = CasePeaks::new(&stresses, indices.as_ref(), step);
             errors.push(peaks.design_stress().error);
             self.shortfall = self.shortfall.take().or_else(|| peaks.shortfall(tolerance));
             // A step that is taken anyway also refines for the peaks that have only just met the tolerance.

@@ -52,7 +52,7 @@ impl SingularPoint {
         reason: &'static str,
         when: SingularIn,
     ) -> Self {
-        let radius = clearance(discretisation.sections(), location.face);
+        let radius = clearance(discretisation.sections(), location.face, location.point);
         Self {
             locations: vec![location],
             radius,
@@ -81,8 +81,8 @@ impl SingularPoint {
 
 /// The radius of a ball with nothing else nearby. Within a thickness of a singular point the real stress is
 /// three-dimensional, and the weld codes read it no nearer either.
-pub fn clearance(sections: &Sections, face: FaceId) -> f64 {
-    let thickness = sections[face].thickness;
+pub fn clearance(sections: &Sections, face: FaceId, point: Vec3) -> f64 {
+    let thickness = sections[face].near(point).thickness;
     let by_size = CLEARANCE_BY_SIZE * sections.part_size();
     match sections.physics {
         Physics::Shell => thickness.min(0.1 * sections.part_size()),

@@ -6,7 +6,7 @@ use crate::calibration::{LEAST_ERROR_AREA, PEAK_OVER_MEAN, ROUGH_BELOW, ROUGHNES
 use crate::estimate::SolvedStep;
 use crate::fem::Discretisation;
 use crate::post::peaks::LocalMax;
-use crate::problem::is_rounded_fold;
+use crate::problem::{Measure, is_rounded_fold};
 use crate::util::{ByElement, ElementId};
 
 pub struct StressErrors {
@@ -31,7 +31,7 @@ pub fn stress_errors(
     let space = discretisation.space;
     let areas: ByElement<f64> = space.map_elements(|element| discretisation.fragment(element).area());
     let as_stress = |element: ElementId, density: f64| {
-        PEAK_OVER_MEAN * sections[discretisation.fragment(element).face()].stress_of_energy(density)
+        PEAK_OVER_MEAN * discretisation.local_section(element).most_of(Measure::VonMises, density)
     };
     let own_error = |element: ElementId| {
         let largest = discretisation.space.neighbours(element).map(|next| areas[next]).fold(0.0, f64::max);
@@ -47,7 +47,7 @@ pub fn stress_errors(
                 && fragment.size() <= ROUGH_BELOW[1] * length
                 && error > settled.max(ROUGHNESS * (mean_side / length).powi(2))
         };
-        let wall = clearance(discretisation.sections(), fragment.face());
+        let wall = clearance(discretisation.sections(), fragment.face(), fragment.centre());
         step.estimate.noisy[element]
             || (error > settled && is_rounded_fold(sections, &fragment))
             || (is_rough_for(wall) && is_rough_for(features.shortest_length(fragment.centre(), wall)))

@@ -5,11 +5,12 @@ use super::features::StressFeatures;
 use super::raisers::{NominalStress, RaiserSite, site_of_force};
 use super::singular::SingularIn;
 use super::stress_errors::{StressErrors, stress_errors};
-use crate::calibration::{POLLUTION, SETTLED_STRESS};
+use crate::calibration::{POLLUTION, RESTRAINED_FLOOR, SETTLED_STRESS};
 use crate::estimate::SolvedStep;
 use crate::fem::{Discretisation, Displacements};
 use crate::post::evaluator::ElementEvaluator;
 use crate::post::peaks::{LocalMax, PeakSearch};
+use crate::problem::Measure;
 use crate::spline::{Vec2, Vec3};
 use crate::util::{ByElement, ElementId};
 use rayon::prelude::*;
@@ -28,6 +29,10 @@ pub struct CaseStresses<'a> {
     pub discretisation: &'a Discretisation<'a>,
     pub displacements: Displacements<'a>,
     pub column: usize,
+    /// What stands for the stress throughout.
+    measure: Measure,
+    /// Errors are measured against at least this stress. It is zero without heat.
+    pub floor: f64,
     /// Whether the mesh was refined for the stresses at all.
     pub is_sought: bool,
     /// Each element's highest stress, wherever it is.
@@ -41,6 +46,8 @@ pub struct CaseStresses<'a> {
     pub coarse_sites: Vec<CoarseSite>,
     /// The numbers of the raisers that act in this case, one for each site.
     pub raisers: Vec<usize>,
+    /// The sites of the point supports that carry a force.
+    supports: Vec<RaiserSite>,
 }
 
 impl<'a> CaseStresses<'a> {
@@ -63,6 +70,9 @@ impl<'a> CaseStresses<'a> {
             discretisation,
             displacements,
             column,
+            measure: Measure::VonMises,
+            floor: 0.0,
+            supports: Vec::new(),
             is_sought: tolerance.is_some(),
             features,
             maxima,
@@ -74,23 +84,68 @@ impl<'a> CaseStresses<'a> {
         };
 
         // The force in a point support is known only now.
-        let mut supports = Vec::new();
+
         for (number, point) in features.singular_points.iter().enumerate() {
             if let SingularIn::Carrying(support) = point.when
                 && stresses.balls.covering(point.point()).is_some()
             {
                 let raiser = features.first_point + number;
                 let force = step.reactions.at_point_supports[support][column];
-                supports.push(site_of_force(discretisation, raiser, point.locations[0], point.radius, column, force));
+                stresses.supports.push(site_of_force(
+                    discretisation,
+                    raiser,
+                    point.locations[0],
+                    point.radius,
+                    column,
+                    force,
+                ));
             }
         }
-        let sites = || features.sites.par_iter().chain(&supports).filter(|site| site.acts_in(column));
-        stresses.raisers = sites().map(|site| site.raiser).collect();
-        stresses.coarse_sites = sites().filter_map(|site| stresses.if_coarse(site)).collect();
-        stresses
+        stresses.with_sites(step)
     }
 
-    fn if_coarse(&self, site: &RaiserSite) -> Option<CoarseSite> {
+    /// The same for the index of Tsai and Wu, if any laminate has strengths. The singular and the rough places stay the same.
+    pub fn of_failure(&self, step: &SolvedStep) -> Option<Self> {
+        let (discretisation, measure) = (self.discretisation, Measure::TsaiWu);
+        if !discretisation.sections().can_fail() {
+            return None;
+        }
+        let quantity = |evaluator: &ElementEvaluator, uv| evaluator.measure(measure, uv);
+        let error = |element: ElementId| {
+            let section = &discretisation.section(element).nominal;
+            self.errors[element] * section.most_of(measure, 1.0) / section.most_of(Measure::VonMises, 1.0)
+        };
+        let failure = Self {
+            measure,
+            maxima: PeakSearch { displacements: self.displacements, column: self.column, quantity }.element_maxima(),
+            errors: self.errors.keys().map(error).collect(),
+            rough: self.rough.clone(),
+            balls: self.balls.clone(),
+            coarse_sites: Vec::new(),
+            raisers: Vec::new(),
+            supports: self.supports.clone(),
+            ..*self
+        };
+        Some(failure.with_sites(step))
+    }
+
+    /// Adds the floor, the raisers and the sites that are too coarse.
+    fn with_sites(mut self, step: &SolvedStep) -> Self {
+        if self.discretisation.sections().is_heated_in(self.column) {
+            let restrained = |element: ElementId| {
+                let evaluator = ElementEvaluator::new(&self.displacements, element, self.column).restrained();
+                evaluator.measure(self.measure, evaluator.fragment.inner_point())
+            };
+            self.floor =
+                RESTRAINED_FLOOR * self.discretisation.space.par_elements().map(restrained).reduce(|| 0.0, f64::max);
+        }
+        let sites = || self.features.sites.par_iter().chain(&self.supports).filter(|site| site.acts_in(self.column));
+        let raisers = sites().map(|site| site.raiser).collect();
+        let coarse_sites = sites().filter_map(|site| self.if_coarse(site, step)).collect();
+        Self { raisers, coarse_sites, ..self }
+    }
+
+    fn if_coarse(&self, site: &RaiserSite, step: &SolvedStep) -> Option<CoarseSite> {
         let element = self.discretisation.element_at(&site.location);
         let fragment = self.discretisation.fragment(element);
         let cell = site.cell_size(&fragment);
@@ -98,12 +153,28 @@ impl<'a> CaseStresses<'a> {
             return None;
         }
         let evaluator = ElementEvaluator::new(&self.displacements, element, self.column);
-        let places = [site.location.uv, fragment.bounds().centre()];
-        let membrane = places.map(|uv| evaluator.membrane_stress(uv)).into_iter().fold(0.0, f64::max);
+        let section = evaluator.section;
+        let local = section.near(site.location.point);
+        let membrane_at = |uv: Vec2| match evaluator.laminate(uv) {
+            Some((laminate, state)) => local.most_of(self.measure, laminate.stretching_energy(&state) / 3.0),
+            None => evaluator.membrane_stress(uv),
+        };
         let error = self.errors[element];
-        let nominal = NominalStress { highest: self.maxima[element].value + error, membrane: membrane + error };
-        let thickness = self.discretisation.problem.sections[fragment.face()].thickness;
-        Some(CoarseSite { site: *site, element, bound: site.bound(cell, thickness, nominal) })
+        let membrane = membrane_at(site.location.uv).max(membrane_at(fragment.inner_point())) + error;
+        let mut nominal = NominalStress { highest: self.maxima[element].value + error, membrane, by_stress: 1.0 };
+        if section.weak_form.laminate().is_some() {
+            // A raiser may turn a strain along the fibres into one that a ply bears far less well, so its energy is what counts.
+            let of_stretching = |density: f64| section.anisotropy * local.most_of(self.measure, density / 4.0);
+            nominal.highest = nominal
+                .highest
+                .max(of_stretching(step.estimate.element_energies[self.column][element] / fragment.area()));
+            nominal.by_stress = of_stretching(local.thickness.powi(2) / local.rigidity.stretching);
+        }
+        if section.heats.act_in(self.column) {
+            // A free edge releases the moment of a gradient, and adds a third to its stress (Timoshenko and Woinowsky-Krieger, on thermal stresses in cylindrical shells).
+            nominal.membrane = nominal.membrane.max(nominal.highest / 2.0);
+        }
+        Some(CoarseSite { site: *site, element, bound: site.bound(cell, local.thickness, nominal) })
     }
 
     /// A search for the stress, singular or not.
@@ -111,7 +182,7 @@ impl<'a> CaseStresses<'a> {
         PeakSearch {
             displacements: self.displacements,
             column: self.column,
-            quantity: |evaluator: &ElementEvaluator, uv| evaluator.von_mises(uv),
+            quantity: |evaluator: &ElementEvaluator, uv| evaluator.measure(self.measure, uv),
         }
     }
 
@@ -126,7 +197,7 @@ impl<'a> CaseStresses<'a> {
         if self.singularity(element, evaluator.fragment.position(uv)).is_some() {
             -1.0
         } else {
-            evaluator.von_mises(uv)
+            evaluator.measure(self.measure, uv)
         }
     }
 

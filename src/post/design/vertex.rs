@@ -19,7 +19,7 @@ const HINGES: &str =
 const SUPPORT_ENDS: &str =
     "a support ends abruptly here, which no real one does; judge the stress a little away from it";
 const LOAD_ENDS: &str = "a load ends abruptly here, which no real one does; judge the stress a little away from it";
-const JOINT_ENDS: &str = "a fold, rib, support or step in thickness ends at a sharp corner; round it, or judge the stress a little away from it";
+const JOINT_ENDS: &str = "a fold, rib, support, or step in thickness or temperature ends at a sharp corner; round it, or judge the stress a little away from it";
 const SHARP_CORNER: &str = "an edge has a sharp corner; round it, or judge the stress a little away from it";
 const MISMATCH: &str =
     "faces meet here with a gap or a kink; mend them in CAD, or judge the stress a little away from it";
@@ -71,8 +71,10 @@ impl<'a> VertexGeometry<'a> {
         };
         let (reason, when, exponent) = verdict.or(has_joints.then_some((MISMATCH, SingularIn::Suspected, 0.0)))?;
         let locations: Vec<Location> = self.edges.iter().map(|edge| edge.at.location).collect();
-        let radius =
-            locations.iter().map(|at| clearance(self.discretisation.sections(), at.face)).fold(f64::INFINITY, f64::min);
+        let radius = locations
+            .iter()
+            .map(|at| clearance(self.discretisation.sections(), at.face, at.point))
+            .fold(f64::INFINITY, f64::min);
         let edges = felt.iter().map(|edge| [edge.along, edge.at.inward]).collect();
         let border =
             felt.iter().find(|edge| self.side_count(edge) == 1 && !self.fixed(edge).any()).map(|edge| edge.topo_edge);

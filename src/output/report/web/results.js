@@ -45,14 +45,14 @@ function loadField(part, set, field) {
   return { ...field, values, lowest, highest: Math.max(highest, field.top ?? highest), range, singular };
 }
 
-/** In an envelope, the name of the case that governs at a hit. Numbers of cases cannot be blended, so they vote. */
-function governingCase(set, hit) {
-  const names = set.fields.find((field) => field.names)?.names;
-  const votes = names?.map((_, index) => hit.blend((vertex) => Number(set.arrays.case[vertex] === index + 1)));
-  return names?.[votes.indexOf(Math.max(...votes))];
+/** The name of the case or the ply that governs a field at a hit. Their numbers cannot be blended, so they vote. */
+function governingName(set, field, hit) {
+  const named = field.names ? field : set.fields.find(({ array }) => array === field.governedBy);
+  const votes = named?.names.map((_, index) => hit.blend((vertex) => Number(set.arrays[named.array][vertex] === index + 1)));
+  return votes?.some((vote) => vote > 0) ? named.names[votes.indexOf(Math.max(...votes))] : undefined;
 }
 
-async function resultsPage(viewer, { sets, first, supports, supportsLabel, connections }) {
+async function resultsPage(viewer, { sets, first, supports, supportsLabel, connections, fibres }) {
   let { part } = viewer;
   const parts = [part];
   const legend = new Legend(viewer.scene, () => viewer.redraw());
@@ -62,6 +62,7 @@ async function resultsPage(viewer, { sets, first, supports, supportsLabel, conne
   const outlines = [0.55, 0.25].map((opacity) => strokeLayer(outline, "ink", 1, { opacity }));
   const cones = supportLayer(part, supports);
   const connected = connectionLayers(part, connections);
+  const fibreLines = strokeLayer(new Float32Array(fibres.flat().flatMap((end) => part.fromModel(end))), "ink", 2);
   /** The largest displacement as drawn, over the part's radius. */
   let reach = 0;
   let set, field, wanted, animation;
@@ -77,6 +78,7 @@ async function resultsPage(viewer, { sets, first, supports, supportsLabel, conne
       outlines[move ? 1 : 0],
       ...(shown("supports") ? [held, cones] : []),
       ...(shown("connections") ? connected : []),
+      shown("fibres") && !move && fibres.length > 0 && fibreLines,
       shown("loads") && set.loads,
     ];
   };
@@ -84,8 +86,8 @@ async function resultsPage(viewer, { sets, first, supports, supportsLabel, conne
     const hit = field && viewer.surfaceAt(place);
     if (!hit) return null;
     const where = `face ${hit.face + 1} at ${part.describe(hit.point)}`;
-    const governing = governingCase(set, hit);
-    if (field.names) return [governing, where];
+    const governing = governingName(set, field, hit);
+    if (field.names) return [governing ?? "none", where];
     const value = figure(
       hit.blend((vertex) => field.values[vertex]),
       3,
@@ -142,7 +144,7 @@ async function resultsPage(viewer, { sets, first, supports, supportsLabel, conne
       0,
       set.fields.findIndex(({ label }) => sameKind && label === field.label),
     );
-    const drawn = { supports, connections, loads: set.arrows, marks: set.pins };
+    const drawn = { supports, connections, fibres, loads: set.arrows, marks: set.pins };
     for (const [id, things] of Object.entries(drawn)) byId(id).parentElement.hidden = !things.length;
     byId("deforming").hidden = !set.moves;
     byId("factor").parentElement.hidden = set.mode;
@@ -163,7 +165,7 @@ async function resultsPage(viewer, { sets, first, supports, supportsLabel, conne
   };
   byId("animate").onchange = () => deform(reach || usualReach);
   byId("marks").onchange = showPins;
-  for (const id of ["mesh", "supports", "connections", "loads"]) byId(id).onchange = () => viewer.redraw();
+  for (const id of ["mesh", "supports", "connections", "fibres", "loads"]) byId(id).onchange = () => viewer.redraw();
   for (const button of document.querySelectorAll("[data-set]")) {
     button.onclick = async () => {
       if (Number(button.dataset.set) !== wanted) await showSet(Number(button.dataset.set));

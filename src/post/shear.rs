@@ -1,0 +1,70 @@
+//! How much the transverse shear of the laminates would matter, which the theory leaves out.
+
+use crate::analysis::ColumnKind;
+use crate::calibration::NOTEWORTHY_SHEAR;
+use crate::error::Error;
+use crate::estimate::SolvedStep;
+use crate::fem::Discretisation;
+use crate::physics::{PointValues, Temperatures};
+use crate::spline::Vec2;
+use crate::util::{ElementId, rounded};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+/// A moment changes over no less than this fraction of the thickness. That bounds the shear at a singular point.
+const SHORTEST_CHANGE: f64 = 0.25;
+
+/// Warns of the column in which the shear forces of the solution would store most energy, if that is a noteworthy part of it.
+pub fn shear_warning(discretisation: &Discretisation, step: &SolvedStep) -> Option<String> {
+    let mut compliances: FxHashMap<usize, Vec2> = FxHashMap::default();
+    for (_, section) in discretisation.sections().iter() {
+        if let Some(laminate) = section.weak_form.laminate() {
+            compliances.entry(section.index).or_insert_with(|| laminate.shear_compliance());
+        }
+    }
+    if compliances.is_empty() {
+        return None;
+    }
+    let displacements = discretisation.displacements(&step.columns.values);
+    let of_element = |element: ElementId| {
+        let (section, fragment) = (discretisation.section(element), discretisation.fragment(element));
+        let compliance = compliances.get(&section.index).filter(|_| !step.estimate.noisy[element])?;
+        let values = PointValues::<10>::new(&fragment, fragment.inner_point());
+        let fields: Vec<_> =
+            (0..step.columns.len()).map(|column| values.field(&displacements.on_element(element, column))).collect();
+        let heating = section.heating(&fragment);
+        let temperatures: Temperatures = &|position| heating.in_all_columns(position);
+        let forces = section.weak_form.shear_forces(&values, &fields, (!heating.is_empty()).then_some(temperatures));
+        let most =
+            compliance.max() * section.nominal.rigidity.bending / (SHORTEST_CHANGE * section.nominal.thickness).powi(2);
+        let share = |(column, force): (usize, &Vec2)| {
+            let energy = force.component_mul(force).dot(compliance) * fragment.area();
+            energy.min(most * step.estimate.element_energies[column][element]) / step.estimate.squared_norms[column]
+        };
+        Some((element, forces.iter().enumerate().map(share).collect::<Vec<f64>>()))
+    };
+    let shares: Vec<_> = discretisation.space.par_elements().filter_map(of_element).collect();
+    let totals =
+        (0..step.columns.len()).map(|column| (column, shares.iter().map(|(_, shares)| shares[column]).sum::<f64>()));
+    let (column, total) = totals.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|&(_, total)| total > NOTEWORTHY_SHEAR)?;
+    let (worst, _) = shares.iter().max_by(|a, b| a.1[column].total_cmp(&b.1[column]))?;
+    let names = &discretisation.problem.cases.names;
+    let percent = |share: f64| rounded(100.0 * share, 2);
+    let number = (column + 1).saturating_sub(names.len());
+    let effect = match step.columns.kinds[column] {
+        ColumnKind::LoadCase => {
+            format!("add about {}% to the deflection in case \"{}\"", percent(total), names[column])
+        }
+        ColumnKind::Vibration { .. } => {
+            format!("lower the frequency of mode {number} by about {}%", percent(1.0 - (1.0 + total).sqrt().recip()))
+        }
+        ColumnKind::Buckling { .. } => {
+            format!("lower the buckling factor of mode {number} by about {}%", percent(total / (1.0 + total)))
+        }
+    };
+    let words = format!(
+        "this laminate is too thick, or its core too soft, for a theory without transverse shear: that shear would {effect}, \
+         and the failure index does not cover a core that fails in shear"
+    );
+    Some(Error::new(words).at(&discretisation.section(*worst).given.origin).to_string())
+}

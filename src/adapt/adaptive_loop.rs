@@ -35,7 +35,7 @@ impl<'a> AdaptiveLoop<'a> {
         let (mesh, space) =
             timed(&mut seconds.quadrature, || first_mesh(self.problem, self.options, self.analysis.mode_count()))?;
         let discretisation = Discretisation { problem: self.problem, mesh: &mesh, space: &space };
-        let features = timed(&mut seconds.results, || StressFeatures::new(&discretisation));
+        let features = timed(&mut seconds.results, || StressFeatures::new(&discretisation))?;
         let fitted = fitted_surface_warning(self.problem, &mesh, self.options.tolerance);
         let warnings = fitted
             .into_iter()

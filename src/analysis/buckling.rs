@@ -154,10 +154,10 @@ impl MeanStrains {
             let heating = section.heating(&fragment);
             let squares_at = |point: &QuadraturePoint| {
                 let values = PointValues::new(&fragment, point.uv);
-                let temperature = heating.at(values.position(), 0);
-                let stress = section.weak_form.stress(&values, &values.field(&coefficients), temperature);
+                let wall = heating.wall_at(values.position(), 0);
+                let stress = section.weak_form.stress(&values, &values.field(&coefficients), wall);
                 let compressive = principal_values(&-stress.membrane)[0].max(0.0) / stress.thickness;
-                let free = section.weak_form.law.nominal.expansion * temperature;
+                let free = section.weak_form.law.nominal.expansion * wall.temperature;
                 let of_heat =
                     free.fixed_rows::<3>(0).amax() + free.fixed_rows::<3>(3).amax() * section.nominal.thickness / 2.0;
                 let strains = Vec2::new(compressive, stress.von_mises[0].max(stress.von_mises[2])) / section.modulus();

@@ -37,7 +37,7 @@ fn facet_errors(
     coefficients: &ElementCoefficients,
 ) -> PairByColumn {
     let middle = FacetMiddle::new(discretisation, facet);
-    let FacetJumps { by_column, gradient, area } = match (middle.continuity(), facet.direction) {
+    let FacetJumps { mut by_column, of_growth, gradient, area } = match (middle.continuity(), facet.direction) {
         (3.., _) => return PairByColumn::new(),
         (2, 0) => vectorised(
             #[inline(always)]
@@ -51,6 +51,9 @@ fn facet_errors(
     };
     if area <= 0.0 {
         return PairByColumn::new();
+    }
+    for (jumps, strain) in by_column.iter_mut().zip(middle.thermal_strains(discretisation)) {
+        *jumps = [jumps[0] - strain * of_growth[0], jumps[1] - strain * of_growth[1]];
     }
     let length = area * gradient * (facet.interval[1] - facet.interval[0]);
     let stiffness = middle.bending(discretisation) * length / 2.0 * FACET_MARGIN;
@@ -86,6 +89,8 @@ pub struct FacetJumps {
     /// The jumps in the change of curvature across the facet and in its derivative across the facet. Times the bending
     /// rigidity, they are those of the moment and of the shear force.
     pub by_column: PairByColumn,
+    /// The same jumps where the surface grows by a strain of 1. They come from its own knots, and are no error under heat.
+    pub of_growth: [f64; 2],
     /// The length of the gradient of the parameter that is constant on the facet.
     gradient: f64,
     /// The area in space for each unit of area in the parameters.
@@ -93,8 +98,13 @@ pub struct FacetJumps {
 }
 
 impl FacetJumps {
-    fn new<const N: usize>(at: &SurfacePoint<N>, direction: usize, by_column: PairByColumn) -> Self {
-        Self { by_column, gradient: at.dual[direction].norm(), area: at.area }
+    fn new<const N: usize>(
+        at: &SurfacePoint<N>,
+        direction: usize,
+        by_column: PairByColumn,
+        of_growth: [f64; 2],
+    ) -> Self {
+        Self { by_column, of_growth, gradient: at.dual[direction].norm(), area: at.area }
     }
 }
 
@@ -126,6 +136,19 @@ impl<'a> FacetMiddle<'a> {
         section.bending_along(at.position(), [across, at.surface.normal.cross(&across)])
     }
 
+    /// For each loaded column, the strain across the facet that its heat would give a free wall. It is empty without heat.
+    fn thermal_strains(&self, discretisation: &Discretisation) -> Vec<f64> {
+        let section = discretisation.section(self.elements[1]);
+        let heating = section.heating(&self.fragments[1]);
+        if heating.is_empty() {
+            return Vec::new();
+        }
+        let at = PointValues::<3>::new(&self.fragments[1], self.uv);
+        let across = at.surface.dual[self.direction].normalize();
+        let strain = |temperature| section.weak_form.law.growth(&at.material_point(), temperature, across).dot(&across);
+        heating.in_all_columns(at.position()).into_iter().map(strain).collect()
+    }
+
     /// The order of the highest derivative that is continuous across the facet.
     pub fn continuity(&self) -> usize {
         let Fragment { grid, cell, .. } = self.fragments[1];
@@ -140,7 +163,14 @@ impl<'a> FacetMiddle<'a> {
             let fields = [0, 1].map(|side| values[side].field(coefficients.column(self.elements[side], column)));
             [0, 1].map(|k| forms[0][k].dot(&fields[0]) - forms[1][k].dot(&fields[1]))
         };
-        FacetJumps::new(&values[0].surface, self.direction, (0..coefficients.columns).map(of_column).collect())
+        let of_growth =
+            [0, 1].map(|k| forms[0][k].dot(values[0].surface.jet()) - forms[1][k].dot(values[1].surface.jet()));
+        FacetJumps::new(
+            &values[0].surface,
+            self.direction,
+            (0..coefficients.columns).map(of_column).collect(),
+            of_growth,
+        )
     }
 
     /// Gives what [`Self::jumps`] does, several times as fast, where only the third derivative in parameter `D` jumps.
@@ -165,6 +195,7 @@ impl<'a> FacetMiddle<'a> {
             let of_field = (of_spline - Vec3::from(field.data.0[0]) * of_weight) * inverse_weight;
             by_column.push([0.0, shear_jump(&values.surface, D, &field, of_surface, of_field)]);
         }
-        FacetJumps::new(&values.surface, D, by_column)
+        let of_growth = [0.0, shear_jump(&values.surface, D, values.surface.jet(), of_surface, of_surface)];
+        FacetJumps::new(&values.surface, D, by_column, of_growth)
     }
 }

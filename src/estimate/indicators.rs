@@ -10,8 +10,9 @@ use crate::fem::SpringRole;
 use crate::util::{ByElement, ElementId};
 
 /// Energy below this fraction of what the matrix's diagonal alone would give is round-off, as in a rigid displacement.
-/// So is that fraction of F² / E t for loads of the size F, as where they all act on a clamped area.
 const NO_ENERGY: f64 = 1e-18;
+/// So is energy below this fraction of F² / E t for loads of the size F, as where they all act on a clamped area.
+const NO_WORK: f64 = 1e-12;
 
 pub struct Estimate {
     /// For each column, the squared error indicator of each element.
@@ -53,7 +54,7 @@ impl Estimate {
         let energies: Vec<f64> = element_energies.iter().map(|of_elements| of_elements.iter().sum()).collect();
         let totals = |column: usize| solution.load_totals.get(column).copied().unwrap_or_default();
         let sections = discretisation.sections();
-        let stiffest = sections.iter().map(|(_, section)| section.nominal.rigidity.stretching).fold(0.0, f64::max);
+        let stiffest = sections.stiffest();
         let least_strain =
             |column: usize| RESTRAINED_FLOOR * (totals(column).restrained_energy / (stiffest * sections.area)).sqrt();
         let least_strains = (0..energies.len()).map(least_strain).collect();
@@ -64,7 +65,8 @@ impl Estimate {
                 energies[column]
                     + SPRING_ENERGY_SHARE * elastic_springs(solution, column)
                     + RESTRAINED_FLOOR.powi(2) * totals(column).restrained_energy
-                    + NO_ENERGY * (solution.diagonal_energies[column] + totals(column).magnitude.powi(2) / stiffest)
+                    + NO_ENERGY * solution.diagonal_energies[column]
+                    + NO_WORK * totals(column).magnitude.powi(2) / stiffest
                     + f64::MIN_POSITIVE
             }
         };

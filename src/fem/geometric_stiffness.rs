@@ -45,8 +45,8 @@ impl Prestress {
             }
         }
         let section = &problem.sections[fragment.face()];
-        let temperature = section.heating(fragment).at(values.position(), 0);
-        let stress = section.weak_form.stress(&values, &values.field(displacement), temperature);
+        let wall = section.heating(fragment).wall_at(values.position(), 0);
+        let stress = section.weak_form.stress(&values, &values.field(displacement), wall);
         let mut spin = problem.cases.body_forces[0].gradient * area;
         if spin != Matrix3::zeros() {
             spin *= problem.mass_on(fragment).at(stress.thickness / section.nominal.thickness);

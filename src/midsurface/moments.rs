@@ -32,9 +32,14 @@ impl Moments {
 
     /// Of a face that has a unit volume for each unit of its area. A shell's mass lies in its mid-surface.
     pub fn of_sheet(face: &Face, origin: Vec3) -> Self {
+        Self::of_wall(face, origin, |_| 1.0)
+    }
+
+    /// The same for a face with this thickness at each point.
+    pub fn of_wall(face: &Face, origin: Vec3, thickness: impl Fn(Vec3) -> f64) -> Self {
         let of_point = |(uv, weight)| {
             let [point, du, dv] = face.surface.tangents(uv);
-            Self::of_point(point - origin) * (weight * du.cross(&dv).norm())
+            Self::of_point(point - origin) * (weight * du.cross(&dv).norm() * thickness(point))
         };
         face.rule().into_iter().map(of_point).sum()
     }

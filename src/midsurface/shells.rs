@@ -30,6 +30,8 @@ pub struct Shells {
     pub mid_faces: ByFace<MidFace>,
     /// For each wall, the moments of its mid-face for a unit thickness.
     sheets: ByFace<Moments>,
+    /// For each wall, what its draft adds to those of an even wall of the same volume.
+    drafts: ByFace<Moments>,
     /// For each wall, the volume of its ballast.
     pub ballast: ByFace<f64>,
     /// For each solid, the ballast that is on none of its walls.
@@ -74,8 +76,23 @@ impl Shells {
         let (walls, mid_faces) = one_wall_for_each_face(&walls, par_map(walls.len(), faces_of));
         let index = FaceIndex::new(&mid_faces.iter().map(|mid| mid.face.clone()).collect());
         let sheets = par_map(walls.len(), |wall: FaceId| Moments::of_sheet(&mid_faces[wall].face, solids.origin));
+        let of_draft = |wall: FaceId| {
+            let draft = walls[wall].draft?;
+            let mean = draft.thickness_at(sheets[wall].centre() + solids.origin);
+            Some(Moments::of_wall(&mid_faces[wall].face, solids.origin, |point| draft.thickness_at(point) - mean))
+        };
+        let drafts = walls.keys().map(|wall| of_draft(wall).unwrap_or_default()).collect();
         let ballast = walls.iter().map(|_| 0.0).collect();
-        Ok(Self { walls, mid_faces, sheets, ballast, lumps: vec![Vec::new(); solids.all.len()], index, touching })
+        Ok(Self {
+            walls,
+            mid_faces,
+            sheets,
+            drafts,
+            ballast,
+            lumps: vec![Vec::new(); solids.all.len()],
+            index,
+            touching,
+        })
     }
 
     fn range_of(&self, solid: usize) -> Range<usize> {
@@ -104,7 +121,10 @@ impl Shells {
     /// Of a solid's walls with their ballast.
     pub fn moments(&self, solid: usize) -> Moments {
         self.walls_of(solid)
-            .map(|wall| self.sheets[wall] * (self.walls[wall].thickness + self.ballast[wall] / self.area(wall)))
+            .map(|wall| {
+                self.sheets[wall] * (self.walls[wall].thickness + self.ballast[wall] / self.area(wall))
+                    + self.drafts[wall]
+            })
             .chain(self.lumps[solid].iter().map(|lump| lump.moments))
             .sum()
     }

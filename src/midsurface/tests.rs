@@ -162,7 +162,8 @@ fn a_thick_solid_is_refused_with_its_figures() {
 fn what_the_shell_does_not_have_is_warned_of() {
     let grooved = [(0.0, 0.0), (150.0, 0.0), (150.0, 3.0), (77.0, 3.0), (75.0, 1.0), (73.0, 3.0), (0.0, 3.0)];
     assert_warns(&middle(prism(&grooved, 60.0)), "the stress is too low where a groove");
-    assert_warns(&middle(prism(&[(0.0, 0.0), (150.0, 0.0), (150.0, 2.0), (0.0, 3.0)], 60.0)), "the thickness varies");
+    let ridged = [(0.0, 0.0), (150.0, 0.0), (148.0, 2.0), (75.0, 3.0), (2.0, 2.0)];
+    assert_warns(&middle(prism(&ridged, 60.0)), "the thickness varies unevenly");
     let beaded = [(0.0, 0.0), (60.0, 0.0), (60.0, 2.0), (33.0, 2.0), (30.0, 5.0), (27.0, 2.0), (0.0, 2.0)];
     assert_warns(&middle(prism(&beaded, 60.0)), "7% of the material is in no wall");
 }
@@ -208,4 +209,17 @@ fn an_open_sheet_beside_a_solid_passes_through() {
     let sheets: Vec<FaceId> = model.faces.keys().filter(|&face| model.wall_of(face).is_none()).collect();
     assert_eq!((model.faces.len(), sheets.len()), (3, 1));
     assert_close(model.areas[sheets[0]], 600.0, 1e-9);
+}
+
+#[test]
+fn a_drafted_rib_keeps_its_taper() {
+    let corners =
+        [(-30.0, 0.0), (30.0, 0.0), (30.0, 3.0), (1.5, 3.0), (0.9, 43.0), (-0.9, 43.0), (-1.5, 3.0), (-30.0, 3.0)];
+    let model = middle(prism(&corners, 100.0));
+    let drafts: Vec<_> = model.faces.keys().filter_map(|face| model.wall_of(face)?.draft).collect();
+    assert_eq!(drafts.len(), 1);
+    for y in [3.0, 20.0, 43.0] {
+        assert_close(drafts[0].thickness_at(v(0.0, y, 37.0)), 3.0 - 0.03 * (y - 3.0), 5e-3);
+    }
+    assert!(model.warnings.is_empty(), "{:?}", model.warnings);
 }

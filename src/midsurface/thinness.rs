@@ -1,7 +1,7 @@
 //! Whether a solid is thin enough for shell theory, as far as its walls can tell before they are joined.
 
 use super::solids::Solids;
-use super::walls::SolidWalls;
+use super::walls::{FoundWall, SolidWalls};
 use crate::brep::SolidSummary;
 use crate::calibration::{LEAST_SLENDERNESS, MOST_VOLUME_ERROR};
 use crate::util::{FaceId, rounded};
@@ -63,13 +63,14 @@ pub fn summary(solids: &Solids, found: &SolidWalls) -> SolidSummary {
     areas.sort_by(|a, b| a.0.total_cmp(&b.0));
     let area = |alike: &[(f64, f64)]| alike.iter().map(|(_, area)| area).sum::<f64>();
     let commonest = areas.chunk_by(|a, b| a.0 == b.0).max_by(|a, b| area(a).total_cmp(&area(b)));
+    let range_of = |wall: &FoundWall| if wall.draft.is_some() { wall.range } else { [wall.thickness; 2] };
     let summary = SolidSummary {
         name: solids.name(found.solid),
         faces: solid.faces.iter().map(|face| face.number()).collect(),
         volume: solid.moments.volume,
         thin: true,
         thickness: commonest.map(|alike| alike[0].0),
-        thickness_range: areas.first().zip(areas.last()).map(|(least, greatest)| [least.0, greatest.0]),
+        thickness_range: found.walls.iter().map(range_of).reduce(|all, own| [all[0].min(own[0]), all[1].max(own[1])]),
         reason: None,
         unpaired_faces: Vec::new(),
     };

@@ -20,8 +20,10 @@ impl Scales {
         let norm = |vector: [f64; 3]| Vec3::from(vector).norm();
         let displacement = case.max_displacement.value.abs();
         // Loads that balance one another have no sum to compare with, but their work shows how large they are at least.
-        let working = Some(2.0 * case.strain_energy / displacement).filter(|working| working.is_finite());
-        let force = norm(case.applied).max(norm(case.reaction)).max(working.unwrap_or(0.0));
+        // The energy of heat is no such work.
+        let working = Some(2.0 * case.strain_energy / displacement)
+            .filter(|working| working.is_finite() && case.force_floor == 0.0);
+        let force = norm(case.applied).max(norm(case.reaction)).max(working.unwrap_or(0.0)).max(case.force_floor);
         let sums = norm(case.applied_moment).max(norm(case.reaction_moment));
         Self {
             force,

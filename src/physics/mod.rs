@@ -34,4 +34,4 @@ pub use shell::shell_strains;
 pub use simd_point::{SimdStencil, SimdSurfacePoint};
 pub use strain::{Derivative, StrainAxes, Voigt, single_term};
 pub use stress::{Stress, principal_values};
-pub use weak_form::WeakForm;
+pub use weak_form::{WallPoint, WeakForm};

@@ -63,6 +63,11 @@ impl<const N: usize> SurfacePoint<N> {
         Self { jet, normal, area, axes: [first, normal.cross(&first)], dual }
     }
 
+    /// The position and its derivatives.
+    pub fn jet(&self) -> &Jet<N> {
+        &self.jet
+    }
+
     pub fn position(&self) -> Vec3 {
         self.jet.data.0[0].into()
     }

@@ -58,18 +58,19 @@ impl Fault {
     }
 }
 
-pub fn no_thickness(thickness: f64, point: Vec3) -> Error {
-    let place = point_text(point, point.amax());
+/// `size` tells how exactly the point is worth giving.
+pub fn no_thickness(point: Vec3, size: f64) -> Error {
     Error::new(format!(
-        "the thickness comes down to {thickness:.3} at {place}; it must stay above zero all over the face"
+        "the thickness is zero or less at {}; it must stay above zero all over the face",
+        point_text(point, size)
     ))
 }
 
-pub fn no_fibre_direction(point: Vec3) -> Error {
+pub fn no_fibre_direction(point: Vec3, size: f64) -> Error {
     Error::new(format!(
         "the laminate's direction is normal to the face at {}, so the fibres have no direction there; give this face a \
          laminate with another direction, or give the direction as a closure",
-        point_text(point, point.amax())
+        point_text(point, size)
     ))
 }
 
@@ -91,7 +92,7 @@ impl SectionLaw {
         let Some(taper) = &self.taper else { return 1.0 };
         self.fault.guard(1.0, || match taper.at(position)? {
             thickness if thickness > 0.0 => Ok(thickness / self.nominal.thickness),
-            thickness => Err(no_thickness(thickness, position)),
+            _ => Err(no_thickness(position, self.nominal.thickness + position.amax())),
         })
     }
 
@@ -103,7 +104,9 @@ impl SectionLaw {
             let direction = fibres.direction.at(position)?;
             let projected = Vec2::new(direction.dot(&axes[0]), direction.dot(&axes[1]));
             // The face was surveyed with twice this limit, so only what the survey missed is refused here.
-            projected.try_normalize(LEAST_FIBRE_SINE / 2.0).ok_or_else(|| no_fibre_direction(position))
+            projected
+                .try_normalize(LEAST_FIBRE_SINE / 2.0)
+                .ok_or_else(|| no_fibre_direction(position, self.nominal.thickness + position.amax()))
         })
     }
 

@@ -1,8 +1,11 @@
+use super::flux::Flux;
+use super::quotient::Quotient;
+use super::{Criteria, Fibres, Jet, JetForm, Laminate, Law, SectionLaw, SurfacePoint, Temperature, WeakForm};
 use crate::mesh::JET;
-use crate::physics::{Flux, Isotropic, Jet, JetForm, Law, MaterialPoint, Quotient, SectionLaw, SurfacePoint, WeakForm};
 use crate::spline::{Knots, Surface, Vec2, Vec3, gauss};
-use crate::study::{IsotropicMaterial, Physics};
-use nalgebra::Vector6;
+use crate::study::{FaceIs, IsotropicMaterial, LaidPly, Makeup, Physics, PlyMaterial, Strengths};
+use crate::verify::setup::{function, material};
+use std::sync::Arc;
 
 /// A rational patch near the unit square or, with `spread` zero, a random field on it.
 fn random_surface(seed: u64, spread: f64, weights: &[f64]) -> Surface {
@@ -22,60 +25,79 @@ fn weights() -> Vec<f64> {
     (0..16).map(|k| 1.0 + f64::from(k * 7 % 5) / 10.0).collect()
 }
 
-/// A law that is given as a function, with an initial strain in the first load case.
-pub struct VaryingLaw<F> {
-    pub at: F,
-    pub nominal: Law,
-}
-
-impl<F: Fn(&MaterialPoint, Option<usize>) -> Law + Send + Sync> SectionLaw for VaryingLaw<F> {
-    fn at(&self, point: &MaterialPoint, case: Option<usize>) -> Law {
-        (self.at)(point, case)
-    }
-
-    fn nominal(&self) -> Law {
-        self.nominal
-    }
-
-    fn is_uniform(&self) -> bool {
-        false
-    }
-
-    fn has_initial_strain(&self) -> bool {
-        true
+/// T300/5208 (Tsai and Hahn 1980), in MPa and tonnes per cubic millimetre.
+pub fn carbon() -> PlyMaterial {
+    PlyMaterial {
+        young: [181e3, 10.3e3],
+        shear: 7170.0,
+        poisson: 0.28,
+        transverse_shear: None,
+        density: Some(1.6e-9),
+        expansion: Some([0.02e-6, 22.5e-6]),
+        strengths: Some(Strengths { tensile: [1500.0, 40.0], compressive: [1500.0, 246.0], shear: 68.0 }),
     }
 }
 
-/// The factors on ε_aa, ε_bb and 2 ε_ab that give the strain along a direction's projection on the surface.
-pub fn fibres(point: &MaterialPoint, direction: Vec3) -> Vec3 {
-    let along = Vec2::from(point.axes.map(|axis| axis.dot(&direction))).normalize();
-    Vec3::new(along.x * along.x, along.y * along.y, along.x * along.y)
+pub fn layup(material: PlyMaterial, thickness: f64, angles: &[f64]) -> Arc<[LaidPly]> {
+    angles.iter().map(|&degrees| LaidPly { material, thickness, degrees }).collect()
 }
 
-fn isotropic(thickness: f64) -> Isotropic {
-    Isotropic::new(
-        Physics::Shell,
-        &IsotropicMaterial { young: 7.0, poisson: 0.3, density: None, yield_stress: None },
-        thickness,
-    )
+/// An unsymmetric laminate whose fibres curve, and a taper. Both change over about this `length`.
+pub fn awkward_makeups(length: f64) -> [Makeup; 2] {
+    let wave = move |point: Vec3| ((point.x + 2.0 * point.y) / length).sin();
+    let direction = function(move |point| Vec3::new(1.0, 0.6 + 0.3 * wave(point), 0.2).normalize());
+    let material = IsotropicMaterial { density: Some(1e-9), expansion: Some(1e-5), ..material(7e3, 0.3) };
+    [
+        Makeup::Laminate { plies: layup(carbon(), 0.3, &[0.0, 70.0, -30.0]), direction },
+        Makeup::Plain { material, thickness: function(move |point| 0.9 + 0.2 * wave(point)) },
+    ]
 }
 
-/// A tapered wall with a layer of fibres off its middle, and an initial strain that varies.
-pub fn awkward_law() -> Box<dyn SectionLaw> {
-    let at = |point: &MaterialPoint, case: Option<usize>| {
-        let wave = (point.position.x + 2.0 * point.position.y).sin();
-        let [aa, bb, ab] = fibres(point, Vec3::new(1.0, 0.6, 0.2)).into();
-        let in_layer = Vector6::new(aa, bb, ab, 0.3 * aa, 0.3 * bb, 0.3 * ab);
-        let plain = isotropic(0.9 + 0.2 * wave).nominal();
-        let initial_strain =
-            Vector6::new(aa, bb, 2.0 * ab, wave, wave, 0.0) * if case.is_some() { 0.3 * wave } else { 0.0 };
-        Law { abd: plain.abd + in_layer * in_layer.transpose() * 5.0, initial_strain, ..plain }
+fn shells() -> [WeakForm; 3] {
+    let [Makeup::Laminate { plies, direction }, Makeup::Plain { material, thickness }] = awkward_makeups(1.0) else {
+        unreachable!()
     };
-    Box::new(VaryingLaw { at, nominal: isotropic(0.9).nominal() })
+    let (laminate, plain) = (Arc::new(Laminate::new(&plies)), Law::isotropic(Physics::Shell, &material, 0.9));
+    let of_laminate = SectionLaw::new(laminate.law.about(FaceIs::Top), true);
+    let laws = [
+        SectionLaw::new(plain, false),
+        SectionLaw { fibres: Some(Fibres { laminate, direction }), ..of_laminate },
+        SectionLaw { taper: Some(thickness), ..SectionLaw::new(plain.about(FaceIs::Bottom), false) },
+    ];
+    laws.map(|law| WeakForm::new(Physics::Shell, law, None))
 }
 
-fn shells() -> [WeakForm; 2] {
-    [Box::new(isotropic(0.9)), awkward_law()].map(|law| WeakForm::new(Physics::Shell, law, 0.3, &[vec![(0, 1.0)]]))
+#[test]
+fn a_homogeneous_wall_has_five_sixths_of_its_shear_stiffness() {
+    let laminate = Laminate::new(&layup(material(2.6, 0.3).into(), 0.5, &[0.0, 30.0, 77.0, 0.0]));
+    assert!(laminate.shear_compliance().iter().all(|compliance| (compliance - 6.0 / (5.0 * 2.0)).abs() < 1e-12));
+}
+
+#[test]
+fn both_indices_are_one_at_each_strength_and_grow_with_the_stress() {
+    let criteria = Criteria::new(carbon().strengths.unwrap());
+    for (axis, strength) in [(0, 1500.0), (0, -1500.0), (1, 40.0), (1, -246.0), (2, 68.0), (2, -68.0)] {
+        let stress = Vec3::ith(axis, 3.0 * strength);
+        assert!((criteria.tsai_wu(stress) - 3.0).abs() < 1e-12 && (criteria.max_stress(stress) - 3.0).abs() < 1e-12);
+    }
+}
+
+#[test]
+fn the_outermost_plies_of_each_kind_hold_the_first_failure_and_no_strain_beats_the_sensitivity() {
+    let mut random = fastrand::Rng::with_seed(9);
+    let angles: Vec<f64> = (0..24).map(|_| 45.0 * f64::from(random.i8(-4..4))).collect();
+    let laminate = Laminate::new(&layup(carbon(), 0.1, &angles));
+    let criteria = Criteria::new(carbon().strengths.unwrap());
+    for k in 0..200 {
+        let strains = nalgebra::Vector6::from_fn(|_, _| 1e-3 * (random.f64() - 0.5));
+        let state = super::LaminateState { strains, temperature: Temperature::new(30.0, -80.0) * f64::from(k % 2) };
+        let of_all =
+            (0..48).map(|k| criteria.tsai_wu(laminate.stress(&state, k / 2, k % 2).stress)).fold(0.0, f64::max);
+        assert!((laminate.first_failure(&state, Criteria::tsai_wu).0 / of_all - 1.0).abs() < 1e-12);
+        assert!(
+            k % 2 == 1 || of_all <= laminate.sensitivity().tsai_wu * strains.dot(&(laminate.law.abd * strains)).sqrt()
+        );
+    }
 }
 
 #[test]
@@ -86,9 +108,10 @@ fn a_rigid_motion_has_no_strain_or_flux_and_its_own_rotation() {
     let in_second_order = SurfacePoint::new(jet(&surface, uv));
     for form in shells() {
         assert!(form.strains(&in_second_order, &jet(&motion, uv)).iter().all(|strain| strain.abs() < 1e-12));
-        let flux = form.flux(&at, at.position(), &at.edge(Vec2::new(1.0, 0.4), Vec2::new(0.3, 2.0))).of_displacement;
+        let flux =
+            form.flux(&at, at.position(), &at.edge(Vec2::new(1.0, 0.4), Vec2::new(0.3, 2.0)), None).of_displacement;
         let mut parts = flux.force.iter().chain([&flux.moment, &flux.twist]);
-        assert!(parts.all(|part| part.norm() > 0.01 && part.dot(&jet(&motion, uv)).abs() < 1e-10));
+        assert!(parts.all(|part| part.norm() > 0.01 && part.dot(&jet(&motion, uv)).abs() < 1e-12 * part.norm()));
     }
     let axis = Vec3::new(1.0, 2.0, 3.0);
     assert!(
@@ -116,8 +139,9 @@ fn edge_forces_on_a_small_disc_balance_to_second_order() {
             let (at, u) = (SurfacePoint::new(jet(&surface, centre + spoke)), jet(&field, centre + spoke));
             let [_, du, dv] = surface.tangents(centre + spoke);
             let (edge, length) = (at.edge(velocity, -spoke), (du * velocity.x + dv * velocity.y).norm() * weight);
-            let flux = form.flux(&at, at.position(), &edge);
-            let initial = flux.of_initial_strain.first().unwrap_or(&Flux { force: [0.0; 3], moment: 0.0, twist: 0.0 });
+            let heat = |point: Vec3| vec![Temperature::new(point.x.sin(), point.y.cos()) * 3e4];
+            let flux = form.flux(&at, at.position(), &edge, Some(&heat));
+            let initial: &Flux<f64> = &flux.of_initial_strain[0];
             let pull = Vec3::from(flux.of_displacement.force.map(|part| part.dot(&u))) - Vec3::from(initial.force);
             let bending = flux.of_displacement.moment.dot(&u) - initial.moment;
             force += pull * length;

@@ -30,6 +30,13 @@ pub struct WeakForm {
     pub weighted_derivatives: Vec<SmallVec<[Derivative; 5]>>,
 }
 
+/// Where the user's functions are asked for the wall of a point, and its temperature there.
+#[derive(Clone, Copy)]
+pub struct WallPoint {
+    pub position: Vec3,
+    pub temperature: Temperature,
+}
+
 /// The strain at a point in the terms of the nominal law: in its axes, and with the bending times the scale.
 struct NominalStrain {
     /// The first axis of the nominal law, in the point's axes.
@@ -85,16 +92,11 @@ impl WeakForm {
     }
 
     #[inline(always)]
-    fn nominal_strain(
-        &self,
-        values: &PointValues<6>,
-        displacement: &Jet<6>,
-        temperature: Temperature,
-    ) -> NominalStrain {
-        let at = &values.surface;
+    fn nominal_strain(&self, values: &PointValues<6>, displacement: &Jet<6>, wall: WallPoint) -> NominalStrain {
+        let (at, WallPoint { position, temperature }) = (&values.surface, wall);
         let mut strains = Vector6::from(self.strains(at, displacement));
-        let first_axis = self.law.first_axis(values.position(), at.axes);
-        let scale = self.law.scale_at(values.position());
+        let first_axis = self.law.first_axis(position, at.axes);
+        let scale = self.law.scale_at(position);
         if self.law.fibres.is_some() {
             let rotation = strain_rotation(first_axis);
             for first in [0, 3] {
@@ -118,20 +120,15 @@ impl WeakForm {
 
     /// What the stresses of the plies follow from, if the wall is a laminate.
     #[inline(always)]
-    pub fn laminate_state(
-        &self,
-        values: &PointValues<6>,
-        displacement: &Jet<6>,
-        temperature: Temperature,
-    ) -> LaminateState {
-        self.laminate_state_of(&self.nominal_strain(values, displacement, temperature), temperature)
+    pub fn laminate_state(&self, values: &PointValues<6>, displacement: &Jet<6>, wall: WallPoint) -> LaminateState {
+        self.laminate_state_of(&self.nominal_strain(values, displacement, wall), wall.temperature)
     }
 
-    /// The stress of a displacement in a wall of this temperature.
+    /// The stress of a displacement at a point.
     #[inline(always)]
-    pub fn stress(&self, values: &PointValues<6>, displacement: &Jet<6>, temperature: Temperature) -> Stress {
-        let law = &self.law.nominal;
-        let strain = self.nominal_strain(values, displacement, temperature);
+    pub fn stress(&self, values: &PointValues<6>, displacement: &Jet<6>, wall: WallPoint) -> Stress {
+        let (law, temperature) = (&self.law.nominal, wall.temperature);
+        let strain = self.nominal_strain(values, displacement, wall);
         let nominal = Vector6::from(resultants(&law.abd, strain.strains.into(), law.expansion * temperature));
         let membrane = nominal.fixed_rows::<3>(0) * strain.scale;
         let moment = (nominal.fixed_rows::<3>(3) - nominal.fixed_rows::<3>(0) * law.offset) * strain.scale.powi(2);

@@ -1,11 +1,11 @@
 //! The displacement and the stresses of a solution at points of one element.
 
 use super::bends::correct_for_bends;
-use crate::calibration::{LEAST_STRESS_REGULARITY, SOUND_STRESS_REGULARITY, SPECK_FILL};
+use crate::calibration::{LEAST_STRESS_REGULARITY, SOUND_STRESS_REGULARITY, SPECK_FILL, STEP_INSIDE};
 use crate::fem::{Displacements, stable_element};
 use crate::mesh::Fragment;
 use crate::physics::{
-    Criteria, Jet, Laminate, LaminateState, PointValues, Stress, SurfacePoint, Temperature, principal_values,
+    Criteria, Jet, Laminate, LaminateState, PointValues, Stress, SurfacePoint, Temperature, WallPoint, principal_values,
 };
 use crate::problem::{FaceSection, Heating, Measure};
 use crate::spline::{Vec2, Vec3};
@@ -18,6 +18,8 @@ pub struct ElementEvaluator<'a> {
     heating: Heating<'a>,
     /// Whether the cell of a shell is smaller than the wall is thick.
     is_within_thickness: bool,
+    /// A point well inside the fragment, if any of the user's functions describes its wall.
+    inner: Option<Vec3>,
     pub fragment: Fragment<'a>,
     column: usize,
     coefficients: Vec<Vec3>,
@@ -45,6 +47,7 @@ impl<'a> ElementEvaluator<'a> {
             let section = &displacements.sections[fragment.face()];
             Self {
                 section,
+                inner: section.has_functions().then(|| fragment.position(fragment.inner_point())),
                 heating: section.heating(&fragment),
                 is_within_thickness: displacements.sections.is_shell()
                     && fragment.size() < section.near(fragment.centre()).thickness,
@@ -78,13 +81,24 @@ impl<'a> ElementEvaluator<'a> {
     }
 
     pub fn temperature(&self, uv: Vec2) -> Temperature {
-        self.heating.at(self.fragment.position(uv), self.column)
+        self.wall_at(self.fragment.position(uv)).temperature
     }
 
-    /// The surface, and what `read` makes of the displacement and the temperature. They are taken at `uv`, or at the nearest
+    /// A function may jump or end right at an edge, so it is asked a little inside.
+    #[inline(always)]
+    fn wall_at(&self, position: Vec3) -> WallPoint {
+        let Some(inner) = self.inner else { return self.heating.wall_at(position, self.column) };
+        let way = inner - position;
+        self.heating.wall_at(
+            position + way * (STEP_INSIDE * (self.section.thickness_range[0] / way.norm()).min(1.0)),
+            self.column,
+        )
+    }
+
+    /// The surface, and what `read` makes of the displacement and the wall. They are taken at `uv`, or at the nearest
     /// point where the surface is regular enough to have a stress.
     #[inline(always)]
-    fn read<T>(&self, uv: Vec2, read: impl Fn(&PointValues<6>, &Jet<6>, Temperature) -> T) -> (SurfacePoint<6>, T) {
+    fn read<T>(&self, uv: Vec2, read: impl Fn(&PointValues<6>, &Jet<6>, WallPoint) -> T) -> (SurfacePoint<6>, T) {
         let source = self.stand_in.as_deref().unwrap_or(self);
         // Slopes need not agree at a pole, which shows as false bending in the hair-thin cells there.
         let uv = if source.is_within_thickness { source.fragment.away_from_poles(uv) } else { uv };
@@ -95,11 +109,7 @@ impl<'a> ElementEvaluator<'a> {
                 if values.surface.area < LEAST_STRESS_REGULARITY * source.usual_area {
                     values = source.values_further_in(uv);
                 }
-                let found = read(
-                    &values,
-                    &values.field(&source.coefficients),
-                    source.heating.at(values.position(), source.column),
-                );
+                let found = read(&values, &values.field(&source.coefficients), source.wall_at(values.position()));
                 (values.surface, found)
             },
         )
@@ -115,7 +125,7 @@ impl<'a> ElementEvaluator<'a> {
         let (at, mut stress) = self.read(
             uv,
             #[inline(always)]
-            |values, field, temperature| section.weak_form.stress(values, field, temperature),
+            |values, field, wall| section.weak_form.stress(values, field, wall),
         );
         if section.is_folded_at(&at, stress.thickness) {
             (stress.von_mises, stress.tensors) = ([stress.von_mises[1]; 3], [stress.tensors[1]; 3]);
@@ -134,7 +144,7 @@ impl<'a> ElementEvaluator<'a> {
         let (at, mut state) = self.read(
             uv,
             #[inline(always)]
-            |values, field, temperature| weak_form.laminate_state(values, field, temperature),
+            |values, field, wall| weak_form.laminate_state(values, field, wall),
         );
         if self.section.is_folded_at(&at, laminate.law.thickness) {
             state.strains.fixed_rows_mut::<3>(3).fill(0.0);

@@ -15,6 +15,8 @@ use rustc_hash::FxHashMap;
 const SHORTEST_CHANGE: f64 = 0.25;
 
 /// Warns of the column in which the shear forces of the solution would store most energy, if that is a noteworthy part of it.
+///
+/// The forces are in equilibrium, so by the principle of least work their energy bounds the true effect from above.
 pub fn shear_warning(discretisation: &Discretisation, step: &SolvedStep) -> Option<String> {
     let mut compliances: FxHashMap<usize, Vec2> = FxHashMap::default();
     for (_, section) in discretisation.sections().iter() {
@@ -53,17 +55,17 @@ pub fn shear_warning(discretisation: &Discretisation, step: &SolvedStep) -> Opti
     let number = (column + 1).saturating_sub(names.len());
     let effect = match step.columns.kinds[column] {
         ColumnKind::LoadCase => {
-            format!("add about {}% to the deflection in case \"{}\"", percent(total), names[column])
+            format!("add up to {}% to the deflection in case \"{}\"", percent(total), names[column])
         }
         ColumnKind::Vibration { .. } => {
-            format!("lower the frequency of mode {number} by about {}%", percent(1.0 - (1.0 + total).sqrt().recip()))
+            format!("lower the frequency of mode {number} by up to {}%", percent(1.0 - (1.0 + total).sqrt().recip()))
         }
         ColumnKind::Buckling { .. } => {
-            format!("lower the buckling factor of mode {number} by about {}%", percent(total / (1.0 + total)))
+            format!("lower the buckling factor of mode {number} by up to {}%", percent(total / (1.0 + total)))
         }
     };
     let words = format!(
-        "this laminate is too thick, or its core too soft, for a theory without transverse shear: that shear would {effect}, \
+        "this laminate is too thick, or its core too soft, for a theory without transverse shear: that shear could {effect}, \
          and the failure index does not cover a core that fails in shear"
     );
     Some(Error::new(words).at(&discretisation.section(*worst).given.origin).to_string())

@@ -177,7 +177,7 @@ fn case_summary(
     let indices = stresses.of_failure(step);
     let peaks = CasePeaks::new(&stresses, indices.as_ref(), step);
     let (max_von_mises, hot_spots) = peaks.hot_spots(&outcome.steps);
-    let probes = &discretisation.problem.probes;
+    let (probes, sections) = (&discretisation.problem.probes, discretisation.sections());
     let [applied, applied_moment] = about(discretisation.problem, &step.load_totals[column].applied, Vec3::zeros());
     let mut case = CaseSummary {
         estimated_error: step.estimate.error(column),
@@ -188,6 +188,7 @@ fn case_summary(
         max_von_mises,
         max_regular_von_mises: peaks.design_stress(),
         hot_spots,
+        force_floor: step.estimate.least_strains[column] * sections.stiffest() * sections.part_size(),
         max_failure: peaks.max_failure(),
         laminates: peaks.laminates(),
         stress_floor: Some(stresses.floor).filter(|&floor| floor > 0.0),

@@ -123,7 +123,7 @@ impl Connections {
             added.map_err(|error| error.about(&all.references[reference].title).at(&connector.origin))?;
         }
         for (number, (fastener, fastened)) in given.fasteners.iter().zip(fastened).enumerate() {
-            let title = format!("the {} {:?}", fastener.kind.call().replace('_', " "), fastener.name);
+            let title = fastener.title();
             let joint = all.fasten(resolver, (number, &title), &fastener.kind, fastened);
             all.joints.push(joint.map_err(|error| error.about(&title).at(&fastener.origin))?);
         }

@@ -134,6 +134,11 @@ impl FaceSection {
         self.heats.on(fragment, &self.weak_form.law.fault)
     }
 
+    /// Whether its thickness, its direction or a temperature is a function of the point.
+    pub fn has_functions(&self) -> bool {
+        self.weak_form.law.taper.is_some() || self.direction().is_some_and(Field::varies) || self.heats.vary()
+    }
+
     /// Whether it is a laminate with strengths.
     pub fn can_fail(&self) -> bool {
         self.nominal.sensitivity.tsai_wu > 0.0

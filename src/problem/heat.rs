@@ -5,7 +5,7 @@ use super::sections::Sections;
 use crate::brep::{Face, Model, Portion};
 use crate::error::{Error, Origin, Result};
 use crate::mesh::Fragment;
-use crate::physics::{Fault, Temperature};
+use crate::physics::{Fault, Temperature, WallPoint};
 use crate::spline::Vec3;
 use crate::study::{Field, LoadKind, Study};
 use crate::util::FaceId;
@@ -64,7 +64,7 @@ pub fn add_heats(sections: &mut Sections, model: &Model, study: &Study, columns:
 }
 
 fn no_expansion(face: FaceId, material: &str, section: &Option<Origin>) -> Error {
-    let line = section.as_ref().map(|origin| format!(", from line {},", origin.line)).unwrap_or_default();
+    let line = section.as_ref().map(|origin| format!(" (line {})", origin.line)).unwrap_or_default();
     let face = face.number();
     Error::new(format!(
         "a temperature needs an expansion, but {material} of face {face}{line} has none; add `expansion` to it"
@@ -74,6 +74,10 @@ fn no_expansion(face: FaceId, material: &str, section: &Option<Origin>) -> Error
 impl Heats {
     pub fn is_empty(&self) -> bool {
         self.all.is_empty()
+    }
+
+    pub fn vary(&self) -> bool {
+        self.all.iter().any(|heat| heat.top.varies() || heat.bottom.as_ref().is_some_and(Field::varies))
     }
 
     pub fn act_in(&self, column: usize) -> bool {
@@ -113,6 +117,11 @@ impl Heating<'_> {
             Temperature::new(top.midpoint(bottom), top - bottom) * heat.factor
         };
         self.acting.iter().filter(|heat| heat.column == column).map(of_heat).sum()
+    }
+
+    #[inline]
+    pub fn wall_at(&self, position: Vec3, column: usize) -> WallPoint {
+        WallPoint { position, temperature: self.at(position, column) }
     }
 
     /// The temperature in each loaded column. The list is empty if no heat acts.

@@ -31,10 +31,10 @@ impl<'a> Layout<'a> {
     pub fn new(model: &'a Model, sections: &Sections, study: &Study) -> Result<Self> {
         let mut layout = Self { imprint: Imprint::new(model), fastened: Vec::new(), warnings: Vec::new() };
         for (place, origin) in study.places() {
-            layout.add(sections, &place).map_err(|error| error.at(origin))?;
+            place.imprint(&mut layout.imprint, &|face| sections.has(face)).map_err(|error| error.at(origin))?;
         }
         for (number, fastener) in study.connections.fasteners.iter().enumerate() {
-            let title = format!("the {} {:?}", fastener.kind.call().replace('_', " "), fastener.name);
+            let title = fastener.title();
             let mut warnings = Vec::new();
             let fastened = layout.fasten(sections, number, &fastener.kind, &mut warnings);
             layout.fastened.push(fastened.map_err(|error| error.about(&title).at(&fastener.origin))?);
@@ -43,14 +43,6 @@ impl<'a> Layout<'a> {
         }
         layout.imprint.finish();
         Ok(layout)
-    }
-
-    fn add(&mut self, sections: &Sections, place: &Place) -> Result<()> {
-        match place {
-            Place::Edges(lines) => self.imprint.add_lines(lines, &|face| sections.has(face)),
-            Place::Faces(area) => self.imprint.add_area(area, &|face| sections.has(face)),
-            Place::Point(_) | Place::Connector(_) => Ok(()),
-        }
     }
 
     fn fasten(

@@ -93,6 +93,11 @@ impl Sections {
         self[face].thickness_range[1]
     }
 
+    /// The greatest nominal stiffness against stretching.
+    pub fn stiffest(&self) -> f64 {
+        self.iter().map(|(_, section)| section.nominal.rigidity.stretching).fold(0.0, f64::max)
+    }
+
     /// Whether any face is a laminate with strengths.
     pub fn can_fail(&self) -> bool {
         self.iter().any(|(_, section)| section.can_fail())

@@ -272,7 +272,7 @@ impl Draft<'_, '_> {
     /// Holds the end of an arm from a reference point with stiff springs.
     fn restrain(&mut self, support: usize, reference: usize, arm: Vec3, held: &Held) {
         let sections = self.resolver.sections;
-        let stiffest = sections.iter().map(|(_, section)| section.nominal.rigidity.stretching).fold(0.0, f64::max);
+        let stiffest = sections.stiffest();
         let size = self.resolver.model.bounds.diagonal();
         let shifts = held.directions.iter().map(|&direction| six(direction, Vec3::zeros()));
         let turns = held.turns.iter().map(|&axis| six(Vec3::zeros(), axis * size));

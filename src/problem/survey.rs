@@ -16,6 +16,9 @@ const DESCENTS: usize = 3;
 /// Its steps end at this fraction of the face's parameters.
 const SHORTEST_STEP: f64 = 1e-9;
 
+/// The outline is sampled this fraction of its length inside, since round-off would take a root of a negative right on it.
+const HAIR: f64 = 1e-10;
+
 /// A value of a quantity, with the parameters of its point.
 type Sample = (f64, Vec2);
 
@@ -25,7 +28,11 @@ fn sampled(model: &Model, face: FaceId, quantity: &impl Fn(Vec2) -> Result<f64>)
     let count = (SAMPLES[0] * model.areas[face] / model.bounds.diagonal().powi(2)).clamp(SAMPLES[1], SAMPLES[0]);
     let along = |curve: &CurveOnSurface| -> Vec<Vec2> {
         let corners = curve.polyline().iter().map(|corner| corner.t);
-        corners.chain(curve.spread(count.sqrt() as usize)).map(|t| curve.uv(t)).collect()
+        let [start, end] = curve.range();
+        let inside = |t: f64| {
+            curve.beside(t.clamp(start + HAIR * (end - start), end - HAIR * (end - start)), HAIR * curve.length())
+        };
+        corners.chain(curve.spread(count.sqrt() as usize)).map(inside).collect()
     };
     let points = indexed.outline.iter().flat_map(along).chain(indexed.inner_points(count as usize));
     let mut samples = points.map(|uv| Ok((quantity(uv)?, uv))).collect::<Result<Vec<Sample>>>()?;
@@ -40,7 +47,7 @@ fn descended(
     samples: &[Sample],
     enough: f64,
     quantity: &impl Fn(Vec2) -> Result<f64>,
-) -> Result<Sample> {
+) -> Sample {
     let indexed = &model.face_index().faces[face];
     let size = indexed.face.parameter_bounds().size();
     let mut lowest = samples[0];
@@ -51,9 +58,10 @@ fn descended(
             for way in [Vec2::x(), -Vec2::x(), Vec2::y(), -Vec2::y()] {
                 let uv = best.1 + way.component_mul(&size) * step;
                 // Telling whether a point is inside costs more than the quantity does, so that comes last.
-                let value = quantity(uv);
-                if value.as_ref().map_or(true, |&value| value < best.0 - 1e-9 * best.0.abs()) && indexed.contains(uv) {
-                    best = (value?, uv);
+                if let Some(value) =
+                    quantity(uv).ok().filter(|&value| value < best.0 - 1e-9 * best.0.abs() && indexed.contains(uv))
+                {
+                    best = (value, uv);
                 }
             }
             step *= if best.0 < before { 1.0 } else { 0.25 };
@@ -63,7 +71,7 @@ fn descended(
         }
         lowest = if best.0 < lowest.0 { best } else { lowest };
     }
-    Ok(lowest)
+    lowest
 }
 
 /// The least and the greatest thickness on a face. It refuses one that reaches zero.
@@ -75,9 +83,9 @@ pub fn thickness_range(model: &Model, face: FaceId, thickness: &Field<f64>) -> R
     let at = |uv: Vec2| thickness.at(surface.point(surface.domain().clamp(uv)));
     let samples = sampled(model, face, &at)?;
     let greatest = samples[samples.len() - 1].0;
-    let (least, uv) = descended(model, face, &samples, LEAST_THICKNESS * greatest, &at)?;
+    let (least, uv) = descended(model, face, &samples, LEAST_THICKNESS * greatest, &at);
     if least <= LEAST_THICKNESS * greatest.max(0.0) {
-        return Err(no_thickness(least, surface.point(uv)));
+        return Err(no_thickness(surface.point(uv), model.bounds.diagonal()));
     }
     Ok([least, greatest])
 }
@@ -92,6 +100,6 @@ pub fn check_fibres(model: &Model, face: FaceId, direction: &Field<Vec3>) -> Res
         let direction = direction.at(point)?;
         Ok(du.cross(&dv).try_normalize(0.0).map_or(1.0, |normal| normal.cross(&direction).norm()))
     };
-    let (least, uv) = descended(model, face, &sampled(model, face, &sine)?, 1e-3 * LEAST_FIBRE_SINE, &sine)?;
-    if least < LEAST_FIBRE_SINE { Err(no_fibre_direction(surface.point(uv))) } else { Ok(()) }
+    let (least, uv) = descended(model, face, &sampled(model, face, &sine)?, 1e-3 * LEAST_FIBRE_SINE, &sine);
+    if least < LEAST_FIBRE_SINE { Err(no_fibre_direction(surface.point(uv), model.bounds.diagonal())) } else { Ok(()) }
 }

@@ -123,6 +123,9 @@ pub struct CaseSummary {
     /// Present in a heated case. The error bar of a lower stress is a fraction of this one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stress_floor: Option<f64>,
+    /// The force that is too small to matter beside those of the heat. It is zero without heat.
+    #[serde(skip)]
+    pub force_floor: f64,
     /// Present where a laminate has strengths.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_failure: Option<FailurePeak>,

@@ -101,3 +101,10 @@ impl FastenerKind {
         }
     }
 }
+
+impl Fastener {
+    /// What messages call it.
+    pub fn title(&self) -> String {
+        format!("the {} {:?}", self.kind.call().replace('_', " "), self.name)
+    }
+}

@@ -1,8 +1,9 @@
 //! Supports as the user gave them, and the places that they act on.
 
-use crate::brep::Portion;
-use crate::error::Origin;
+use crate::brep::{Imprint, Portion};
+use crate::error::{Origin, Result};
 use crate::spline::Vec3;
+use crate::util::FaceId;
 
 #[derive(Clone, Debug)]
 pub enum Place {
@@ -40,5 +41,16 @@ impl Held {
     pub fn axes(chosen: [bool; 3]) -> Self {
         let directions = (0..3).filter(|&axis| chosen[axis]).map(|axis| Vec3::ith(axis, 1.0)).collect();
         Self { directions, ..Self::default() }
+    }
+}
+
+impl Place {
+    /// Makes it a set of whole topological edges, or an area that they bound, on the faces that are `usable`.
+    pub fn imprint(&self, imprint: &mut Imprint, usable: &impl Fn(FaceId) -> bool) -> Result<()> {
+        match self {
+            Self::Edges(lines) => imprint.add_lines(lines, usable),
+            Self::Faces(area) => imprint.add_area(area, usable),
+            Self::Point(_) | Self::Connector(_) => Ok(()),
+        }
     }
 }

@@ -316,3 +316,32 @@ test("the inspect page colours a mid-surface by its thickness", async () => {
   assert.deepEqual(faults, []);
   await page.close();
 });
+
+test("the report shows a laminate's fibres and plies, and the symbols of connections", async () => {
+  const { file, summary } = run(
+    "laminate",
+    `let carbon = ply(#{ young: [181e3, 10.3e3], shear: 7170, poisson: 0.28, density: 1.6e-9,
+      tensile_strength: [1500, 40], compressive_strength: [1500, 246], shear_strength: 68 });
+    part.laminate(part.faces(), [0, 90, 90, 0].map(|degrees| [carbon, 0.25, degrees]), [1, 0, 0]);
+    part.fix(part.edges(), "xyz");
+    part.mass([20, 70, 0], 1e-4);
+    part.load_case("load").pressure(part.faces(), 0.001);
+    part.solve();`,
+  );
+  const { page, faults } = await open(browser, file);
+  const { value, ply } = summary.cases.load.max_failure;
+  assert.match(await page.textContent("#caption"), /Tsai-Wu index/);
+  near(Number(await page.inputValue("#high")), value, 1e-3);
+  await page.uncheck("#loads");
+  await page.uncheck("#marks");
+  for (const box of ["#fibres", "#connections"]) {
+    const before = await canvas(page);
+    await page.uncheck(box);
+    assert.ok(changed(before, await canvas(page)) > 1e-4, `${box} draws nothing`);
+  }
+  await page.uncheck("#supports");
+  near(await readout(page, (await canvas(page)).place(0.5, 0.5)), value, 0.05);
+  assert.match(await page.textContent("#readout"), new RegExp(`in ply ${ply}`));
+  assert.equal(await page.locator("i.fibre").count(), 4);
+  assert.deepEqual(faults, []);
+});

@@ -4,7 +4,7 @@ use crate::common::{Folder, assert_holds, assert_near, in_project, number};
 use serde_json::Value;
 use std::f64::consts::PI;
 
-fn example(name: &str) -> Value {
+pub fn example(name: &str) -> Value {
     let folder = Folder::empty();
     let said = folder.call(&["run", &in_project(&format!("scripts/{name}.rhai"))]).ends_with(0);
     assert!(said.out.contains("Converged") && !said.err.contains("warning"), "{}{}", said.out, said.err);

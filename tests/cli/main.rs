@@ -14,6 +14,7 @@ mod memory;
 mod outputs;
 mod refusals;
 mod report;
+mod sections;
 #[cfg(unix)]
 mod slurm;
 mod solids;

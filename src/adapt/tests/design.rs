@@ -21,7 +21,7 @@ fn hole(x: f64, y: f64, radius: f64) -> Loop {
 /// A sheet of this thickness under a stress of 100 along x.
 fn pulled(face: Face, thickness: f64) -> Setup {
     let mut setup = shell(vec![face], 0.3);
-    setup.study.sections[0].thickness = thickness;
+    setup.set_thickness(setup.faces(), thickness);
     setup.hold_plane(0, 0.0, "xz");
     setup.hold_plane(0, 1000.0, "z");
     setup.hold(Place::Point(Vec3::zeros()), "y");
@@ -35,7 +35,7 @@ fn pulled(face: Face, thickness: f64) -> Setup {
 /// A tube of radius 1000 that is clamped at its foot, under the pressure that gives a hoop stress of 100.
 fn clamped_tube(thickness: f64) -> Setup {
     let mut setup = shell(vec![tube(1000.0, [0.0, 8000.0])], 0.3);
-    setup.study.sections[0].thickness = thickness;
+    setup.set_thickness(setup.faces(), thickness);
     setup.hold_plane(2, 0.0, "xyzr");
     setup.load(LoadKind::Pressure { faces: vec![FaceId::new(0)].into(), pressure: Field::Constant(0.1 * thickness) });
     setup
@@ -88,12 +88,12 @@ fn a_watch_and_a_weaker_face_get_their_own_peaks() {
     faces[0].loops.push(hole(250.0, 500.0, 1.0));
     let mut setup = shell(faces.into(), 0.0);
     let weak = IsotropicMaterial { yield_stress: Some(50.0), ..steel(0.0) };
-    setup.study.sections.push(Section { faces: vec![FaceId::new(0)], material: weak, thickness: 10.0, origin: None });
+    setup.study.sections.push(Section::plain(vec![FaceId::new(0)], weak, 10.0));
     setup.hold_plane(0, 0.0, "xyzr");
     setup.load(LoadKind::Line { edges: setup.on_plane(0, 1000.0).into(), force: Field::Constant(v(100.0, 0.0, 0.0)) });
     assert_close(solved(&setup, &Options::default()).safety_factor.unwrap(), 50.0 / 30.0, 0.02);
 
-    setup.study.sections[1].material = steel(0.0);
+    setup.study.sections[1] = Section::plain(vec![FaceId::new(0)], steel(0.0), 10.0);
     setup.study.watches.push(Watch { name: "thick".into(), kind: Kind::Faces, indices: vec![0], origin: None });
     let case = solved(&setup, &Options::default());
     assert_close(case.max_regular_von_mises.value, 100.0, 0.02);
@@ -163,7 +163,7 @@ fn a_short_edge_is_not_hidden_by_the_balls_at_its_ends() {
     let taper = path(&[[0.0, 0.0], [100.0, 49.0], [100.0, 51.0], [0.0, 100.0], [0.0, 0.0]]);
     for (held, loaded) in [(0.0, 100.0), (100.0, 0.0)] {
         let mut setup = shell(vec![flat_face(100.0, taper.clone()).unwrap()], 0.3);
-        setup.study.sections[0].thickness = 5.0;
+        setup.set_thickness(setup.faces(), 5.0);
         setup.hold_plane(0, held, "xyzr");
         setup.load(LoadKind::EdgeForce { edges: setup.on_plane(0, loaded).into(), force: v(5000.0, 0.0, 0.0) });
         // Whatever the stress across it, von Mises is at least sqrt(3) / 2 of the mean.

@@ -117,12 +117,11 @@ fn a_free_model_has_exactly_six_motions_without_energy() {
 #[test]
 fn a_joint_carries_the_moment_between_unlike_thicknesses_and_materials() {
     let mut setup = shell(vec![tile([0.0, 40.0], [0.0, 20.0]), transposed(tile([40.0, 100.0], [0.0, 20.0]))], 0.0);
-    setup.study.sections.push(Section {
-        faces: vec![FaceId::new(0)],
-        material: IsotropicMaterial { young: 70e3, ..steel(0.0) },
-        thickness: 5.0,
-        origin: None,
-    });
+    setup.study.sections.push(Section::plain(
+        vec![FaceId::new(0)],
+        IsotropicMaterial { young: 70e3, ..steel(0.0) },
+        5.0,
+    ));
     setup.hold_plane(0, 0.0, "xyzr");
     setup.load(LoadKind::EdgeForce { edges: setup.on_plane(0, 100.0).into(), force: v(0.0, 0.0, 20.0) });
     setup.load(LoadKind::EdgeForce { edges: setup.on_plane(0, 40.0).into(), force: v(0.0, 0.0, 200.0) });

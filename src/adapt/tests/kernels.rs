@@ -4,13 +4,13 @@ use super::*;
 use crate::estimate::FacetMiddle;
 use crate::fem::{Discretisation, Displacements, Integrals, Loading, Quadrature};
 use crate::mesh::{Basis, Mesh, MeshOptions, Space, SpanBasis};
-use crate::physics::tests::awkward_law;
+use crate::physics::tests::awkward_makeups;
 use crate::physics::{JetForm, PointValues, apply_to_basis};
-use crate::problem::Problem;
+use crate::problem::{Problem, WallMass};
 use crate::util::FaceId;
 use faer::Mat;
 use pulp::WithSimd;
-use std::sync::Arc;
+
 use typed_index_collections::ti_vec;
 
 /// A face with a hole, on a random rational patch that leaves its plane by about `rise`.
@@ -51,22 +51,21 @@ fn assert_same(found: &Mat<f64>, right: &Mat<f64>) {
 #[test]
 fn integrals_in_registers_equal_those_taken_point_by_point() {
     let mut random = fastrand::Rng::with_seed(1);
-    for (physics, degree, law) in [
+    let [laminate, taper] = awkward_makeups(30.0);
+    for (physics, degree, makeup) in [
         (Physics::Shell, 3, None),
         (Physics::Shell, 5, None),
         (Physics::PlaneStress, 2, None),
         (Physics::Poisson, 4, None),
-        (Physics::Shell, 3, Some(awkward_law())),
+        (Physics::Shell, 3, Some(laminate)),
+        (Physics::Shell, 3, Some(taper)),
     ] {
         let face = holed_patch(if physics == Physics::PlaneStress { 0.0 } else { 15.0 }, &mut random);
-        let setup = Setup::new(sewn(vec![face], None).unwrap(), physics, steel(0.3), 4.0);
-        let mut problem = Problem::new(&setup.model, &setup.study, &AnalysisRequest::Modes { count: 1 }).unwrap();
-        if let Some(law) = law {
-            Arc::get_mut(&mut problem.sections)
-                .unwrap()
-                .set_law(FaceId::new(0), &setup.study.sections[0], law)
-                .unwrap();
+        let mut setup = Setup::new(sewn(vec![face], None).unwrap(), physics, steel(0.3), 4.0);
+        if let Some(makeup) = makeup {
+            setup.study.sections[0] = Section { makeup, face_is: FaceIs::Top, ..setup.study.sections[0].clone() };
         }
+        let problem = Problem::new(&setup.model, &setup.study, &AnalysisRequest::Modes { count: 1 }).unwrap();
         let mesh = first_mesh(&setup, degree, 4);
         let (sections, splines) = (&*problem.sections, (degree + 1).pow(2));
         for (k, element) in Space::new(&mesh).elements.iter().enumerate().step_by(3) {
@@ -115,7 +114,10 @@ fn integrals_in_registers_equal_those_taken_point_by_point() {
                 assert_same(&integrals.stiffness(), &stiffness);
                 assert_same(&integrals.internal_forces(&fields, Loading::Unloaded).forces, &internal_forces);
                 assert_close(integrals.internal_forces(&fields, Loading::Unloaded).energies[1], energies[1], 1e-10);
-                assert_same(&integrals.projections(&fields), &projections);
+                assert_same(
+                    &integrals.projections(&fields, WallMass { carried: 1.0, ..WallMass::default() }),
+                    &projections,
+                );
                 assert_same(&integrals.loads(&forces.concat()), &projections);
             }
         }

@@ -1,13 +1,15 @@
 //! Whole analyses against closed forms, and the properties that every answer must have.
 
 mod design;
+mod heat;
 mod invariance;
 mod joints;
 mod kernels;
+mod laminates;
 mod loads;
 mod outcomes;
 mod refusals;
-mod section_laws;
+mod sections;
 mod spectra;
 mod stresses;
 
@@ -22,12 +24,19 @@ use std::f64::consts::PI;
 
 const YOUNG: f64 = 210e3;
 const DENSITY: f64 = 7.85e-9;
+const EXPANSION: f64 = 1e-5;
 /// Of a plate 1 thick, at Poisson ratios 0 and 0.3.
 const BEAM: f64 = YOUNG / 12.0;
 const PLATE: f64 = BEAM / 0.91;
 
 fn steel(poisson: f64) -> IsotropicMaterial {
-    IsotropicMaterial { young: YOUNG, poisson, density: Some(DENSITY), yield_stress: Some(235.0) }
+    IsotropicMaterial {
+        young: YOUNG,
+        poisson,
+        density: Some(DENSITY),
+        yield_stress: Some(235.0),
+        expansion: Some(EXPANSION),
+    }
 }
 
 fn shell(faces: Vec<Face>, poisson: f64) -> Setup {

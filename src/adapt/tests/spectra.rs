@@ -11,7 +11,9 @@ fn the_split_roof_has_the_frequencies_of_the_whole_roof() {
         [include_bytes!("../../../models/roof.igs"), include_bytes!("../../../models/roof_split.igs")];
     let [whole, split] = files.map(|bytes| {
         let mut setup = roof(embedded("roof.igs", bytes, 1e3).unwrap());
-        setup.study.sections[0].material.density = Some(36.0);
+        if let Makeup::Plain { material, .. } = &mut setup.study.sections[0].makeup {
+            material.density = Some(36.0);
+        }
         // A point support along the shell has no stiffness in the limit, so the roof is left free to slide.
         setup.study.supports.pop();
         analysed(&setup, AnalysisRequest::Modes { count: 6 }, &Options { degree: 4, ..to(5e-3) })
@@ -119,7 +121,7 @@ fn a_hole_wrinkles_in_tension_at_a_load_that_goes_as_the_square_of_the_thickness
         let mut face = tile([0.0, 400.0], [0.0, 400.0]);
         face.loops.push(ring([circle(Vec2::new(0.47, 0.52), 0.01).reversed()]));
         let mut setup = shell(vec![face], 0.3);
-        setup.study.sections[0].thickness = thickness;
+        setup.set_thickness(setup.faces(), thickness);
         setup.hold_plane(0, 0.0, "xz");
         setup.hold_plane(0, 400.0, "z");
         setup.hold(Place::Point(Vec3::zeros()), "y");

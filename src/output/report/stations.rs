@@ -21,11 +21,7 @@ impl<'a> Stations<'a> {
         let usable = |face: FaceId| !model.dropped[face] && study.excluded.binary_search(&face).is_err();
         for (place, _) in study.places() {
             // The analysis has made the same imprints, so none can fail here.
-            _ = match &place {
-                Place::Edges(lines) => imprint.add_lines(lines, &usable),
-                Place::Faces(area) => imprint.add_area(area, &usable),
-                Place::Point(_) | Place::Connector(_) => Ok(()),
-            };
+            _ = place.imprint(&mut imprint, &usable);
         }
         Self { imprint, study, size }
     }

@@ -144,3 +144,16 @@ fn inertia_relief_acts_only_in_the_motions_that_are_free() {
     // The root lies below the mean of the elastic line by that line's integral.
     assert_close(case.probes[0].displacement[2], -3.0 / 40.0 * 8e6 / BEAM, 1e-3);
 }
+
+#[test]
+fn a_mass_on_a_connector_feels_the_centrifugal_force_and_the_gyroscopic_moment() {
+    let mut part = cantilever(strip());
+    part.shell(&part.faces(), &Material::new(YOUNG, 0.0).with_density(1e-20), 2.0).unwrap();
+    let rotor = part.rigid("rotor", &at_x(&part, 200.0), [220.0, 0.0, 0.0]).unwrap();
+    part.mass_with_inertia(&rotor, 1e-3, [1.0, 2.0, 2.5]).unwrap();
+    part.load_case("spin").unwrap().spin([20.0, 0.0, 0.0], [0.0, 3.0, 4.0]).unwrap();
+    let passed = solved(&part).connectors[0].clone();
+    assert_vector(passed.force, [1e-3 * 25.0 * 200.0, 0.0, 0.0], 1e-6);
+    // Euler's equations give −ω × (I ω).
+    assert_vector(passed.moment, [-(3.0 * 10.0 - 4.0 * 6.0), 0.0, 0.0], 1e-5);
+}

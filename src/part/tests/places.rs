@@ -156,3 +156,17 @@ fn a_round_rim_is_four_arcs_however_slender_its_face() {
         assert_close(curve.exact_length(), 6.0 * PI, 1e-6);
     }
 }
+
+#[test]
+fn a_load_inside_a_clamped_area_goes_straight_into_the_support() {
+    for whole in [false, true] {
+        let mut part = strip();
+        let seat = part.faces().clipped([-1.0, -20.0, -1.0], [if whole { 201.0 } else { 50.0 }, 20.0, 1.0]).unwrap();
+        let patch = part.faces().clipped([10.0, -5.0, -1.0], [30.0, 5.0, 1.0]).unwrap();
+        part.clamp_place(&seat).unwrap();
+        part.load_case("press").unwrap().pressure(&patch, 1.0).unwrap();
+        let case = solved(&part);
+        assert_vector(case.supports[0].force, [0.0, 0.0, 200.0], 1e-9);
+        assert!(case.max_von_mises.peak.value < 1e-9);
+    }
+}

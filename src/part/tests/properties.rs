@@ -136,3 +136,21 @@ fn the_internal_forces_of_all_contributions_equal_the_tangent_times_the_displace
         assert!(misses.row(row).norm_l2() <= 1e-6 * by_matrix.row(row).norm_l2(), "row {row}");
     }
 }
+
+#[test]
+fn fasteners_expand_with_their_sheets_and_rigid_connectors_do_not() {
+    let mut part = assembly(askew(), false);
+    let steel = Material::new(YOUNG, 0.3).with_density(DENSITY).with_expansion(1e-5);
+    let all = part.faces();
+    part.shell(&all, &steel, 2.0).unwrap();
+    part.study.cases.clear();
+    part.load_case("warm").unwrap().temperature(&all, 100.0).unwrap();
+    part.study.connections.springs.clear();
+    let peak = |part: &Part| {
+        let options = Options { inertia_relief: true, ..first_mesh_only() };
+        analysed(part, AnalysisRequest::Static, &options).cases[0].max_von_mises.peak.value
+    };
+    assert!(peak(&part) > 100.0);
+    part.study.connections.connectors.iter_mut().for_each(|connector| connector.is_rigid = false);
+    assert!(peak(&part) < 1e-3, "{}", peak(&part));
+}

@@ -10,6 +10,7 @@ use super::singular::{SingularIn, SingularPoint, clearance};
 use super::wall_changes::wall_changes;
 use crate::brep::Foot;
 use crate::calibration::JUDGED_AT;
+use crate::error::Result;
 use crate::fem::Discretisation;
 use crate::mesh::Marks;
 use crate::spline::Vec3;
@@ -33,7 +34,7 @@ pub struct StressFeatures {
 
 impl StressFeatures {
     /// Finds the features on the first mesh.
-    pub fn new(discretisation: &Discretisation) -> Self {
+    pub fn new(discretisation: &Discretisation) -> Result<Self> {
         let outline = EdgeOutline::new(discretisation);
         let loads = &discretisation.problem.cases.at_points;
         let mut sites = sites_along_edges(discretisation, &outline);
@@ -77,21 +78,21 @@ impl StressFeatures {
         }
         sites.extend(load_rims(discretisation, first_point + singular_points.len()));
         let next = sites.iter().map(|site| site.raiser + 1).fold(first_point + singular_points.len(), usize::max);
-        let (changes, warnings) = wall_changes(discretisation, next);
+        let (changes, warnings) = wall_changes(discretisation, next)?;
         sites.extend(changes);
         let short = sites.iter().filter(|site| {
             site.length < 2.0 * clearance(discretisation.sections(), site.location.face, site.location.point)
         });
         let short_sites = short.map(|site| GeomWithData::new(site.location.point.into(), site.length)).collect();
 
-        Self {
+        Ok(Self {
             short_sites: RTree::bulk_load(short_sites),
             balls: BallTree::new(&singular_points, |_| true),
             sites,
             singular_points,
             first_point,
             warnings,
-        }
+        })
     }
 
     /// The shortest length over which the stress at a point can vary, if that is less than `wall`.

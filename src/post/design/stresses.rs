@@ -134,7 +134,17 @@ impl<'a> CaseStresses<'a> {
         if self.discretisation.sections().is_heated_in(self.column) {
             let restrained = |element: ElementId| {
                 let evaluator = ElementEvaluator::new(&self.displacements, element, self.column).restrained();
-                evaluator.measure(self.measure, evaluator.fragment.inner_point())
+                let uv = evaluator.fragment.inner_point();
+                match self.measure {
+                    // In plane strain the restrained stress is a pressure, which has no von Mises stress.
+                    Measure::VonMises => evaluator
+                        .reported_stress(uv)
+                        .principal
+                        .as_flattened()
+                        .iter()
+                        .fold(0.0, |most, stress| stress.abs().max(most)),
+                    Measure::TsaiWu => evaluator.measure(Measure::TsaiWu, uv),
+                }
             };
             self.floor =
                 RESTRAINED_FLOOR * self.discretisation.space.par_elements().map(restrained).reduce(|| 0.0, f64::max);

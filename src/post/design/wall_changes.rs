@@ -5,7 +5,7 @@
 use super::lattice::{SamplePair, Sampler, cell_on_rim, pairs_on_element};
 use super::raisers::{RaiserKind, RaiserSite};
 use crate::calibration::{LOAD_JUMP, LOAD_SAMPLES_ACROSS};
-use crate::error::{Error, Origin};
+use crate::error::{Error, Origin, Result};
 use crate::fem::Discretisation;
 use crate::problem::FaceLoad;
 use crate::spline::Vec3;
@@ -50,7 +50,8 @@ fn varying_fields<'a>(discretisation: &Discretisation<'a>) -> impl Iterator<Item
 }
 
 /// The sites at the sharp changes, with raisers numbered from `first`, and a warning for each function that jumps.
-pub fn wall_changes(discretisation: &Discretisation, first: usize) -> (Vec<RaiserSite>, Vec<String>) {
+/// It refuses a large jump in a temperature, which no mesh within reach could follow.
+pub fn wall_changes(discretisation: &Discretisation, first: usize) -> Result<(Vec<RaiserSite>, Vec<String>)> {
     let spacing = discretisation.sections().part_size() / LOAD_SAMPLES_ACROSS;
     let (mut sites, mut warnings) = (Vec::new(), Vec::new());
     for (raiser, varying) in (first..).zip(varying_fields(discretisation)) {
@@ -68,7 +69,11 @@ pub fn wall_changes(discretisation: &Discretisation, first: usize) -> (Vec<Raise
             continue;
         }
         let steepest = pairs.iter().max_by(|a, b| a.change.total_cmp(&b.change));
-        warnings.extend(steepest.and_then(|pair| jump_warning(discretisation, &varying, &sampler, pair)));
+        match steepest.and_then(|pair| jump_in(discretisation, &varying, &sampler, pair)) {
+            Some((jump, error)) if !varying.is_thickness && jump > LOAD_JUMP * (largest - least) => return Err(error),
+            Some((_, error)) => warnings.push(error.to_string()),
+            None => {}
+        }
         pairs.retain(|pair| pair.change > LOAD_JUMP * (largest - least));
         let length = cell_on_rim(pairs.len(), spacing);
         sites.extend(pairs.iter().map(|pair| RaiserSite {
@@ -78,16 +83,16 @@ pub fn wall_changes(discretisation: &Discretisation, first: usize) -> (Vec<Raise
             kind: RaiserKind::WallChange,
         }));
     }
-    (sites, warnings)
+    Ok((sites, warnings))
 }
 
-/// Smooth splines cannot follow the kink that a jump inside a face causes, so refinement is slow there or never ends.
-fn jump_warning(
+/// The size of the jump between a pair of samples if there is one, and the words for it.
+fn jump_in(
     discretisation: &Discretisation,
     varying: &Varying,
     sampler: &Sampler,
     pair: &SamplePair,
-) -> Option<String> {
+) -> Option<(f64, Error)> {
     let sample = |point: Vec3| Some((point, sampler.value(point)?.x));
     let mut ends = [sample(pair.location.point)?, sample(pair.other)?];
     for _ in 0..30 {
@@ -99,12 +104,12 @@ fn jump_warning(
         false => ("temperature", "give each side its own call, on faces that are cut with `clipped` or `within`"),
     };
     let words = format!(
-        "the {quantity} jumps from {} to {} at {}, inside face {}, where the mesh follows it slowly and the stress is less sure; {advice}",
+        "the {quantity} jumps from {} to {} at {}, inside face {}, and smooth splines follow such a jump poorly; {advice}",
         rounded(ends[1].1, 4),
         rounded(ends[0].1, 4),
         discretisation.problem.point_text(ends[0].0),
         pair.location.face.number()
     );
-    ((ends[0].1 - ends[1].1).abs() > LASTING_CHANGE * pair.change)
-        .then(|| Error::new(words).at(varying.origin).to_string())
+    let jump = (ends[0].1 - ends[1].1).abs();
+    (jump > LASTING_CHANGE * pair.change).then(|| (jump, Error::new(words).at(varying.origin)))
 }

@@ -16,6 +16,6 @@ pub const POISSON_ACROSS_FIBRES: f64 = 0.45;
 /// stresses that it would have if it were held everywhere.
 pub const RESTRAINED_FLOOR: f64 = 0.01;
 
-/// For the stress at a point, the user's functions are asked further inside by this fraction of the thickness or of the cell.
+/// For stresses and edge forces, the user's functions are asked further inside by this fraction of the thickness.
 /// That passes a jump which the script puts on a joint, and changes the stress of a taper of 1 in 10 by 0.04%.
 pub const STEP_INSIDE: f64 = 2e-3;

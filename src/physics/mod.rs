@@ -28,7 +28,7 @@ pub use laminate::{Laminate, LaminateState, Sensitivity};
 pub use law::{Law, Rigidity, Temperature, bending_of_growth, stiffness_along, stiffness_range};
 pub use point::{Jet, JetForm, SurfacePoint, along};
 pub use point_values::{PointValues, add_on_basis, apply_to_basis};
-pub use resultants::{DIFFERENCE_STEP, Temperatures};
+pub use resultants::Temperatures;
 pub use section_law::{Fault, Fibres, SectionLaw, no_fibre_direction, no_thickness};
 pub use shell::shell_strains;
 pub use simd_point::{SimdStencil, SimdSurfacePoint};

@@ -4,11 +4,9 @@ use super::law::Temperature;
 use super::point::JetForm;
 use super::section_law::{MaterialPoint, SectionLaw};
 use super::strain::{StrainAxes, StrainForm, Voigt};
+use crate::calibration::STEP_INSIDE;
 use crate::spline::Vec3;
 use nalgebra::Matrix6xX;
-
-/// The derivatives of a law that varies are differences over this fraction of its thickness.
-pub const DIFFERENCE_STEP: f64 = 1e-5;
 
 /// The temperature at a point in each loaded column. The list is empty where no column heats the wall.
 pub type Temperatures<'a> = &'a dyn Fn(Vec3) -> Vec<Temperature>;
@@ -36,7 +34,7 @@ impl<'a> Resultants<'a> {
             return Self { axes, strains, law, law_rates: None };
         }
         let at = axes.at;
-        let step = DIFFERENCE_STEP * section.nominal.thickness;
+        let step = STEP_INSIDE * section.nominal.thickness;
         let tilts = axes.axes.map(|axis| at.dn(axis));
         let curvature = at.curvature_in(axes.axes);
         let curvature_rates = axes
@@ -58,10 +56,15 @@ impl<'a> Resultants<'a> {
             }
             columns
         };
-        let [left, right, behind] = [sample(-1.0, 1.0), sample(-1.0, -1.0), sample(-2.0, 0.0)];
-        let near = (&left + &right) / 2.0;
-        let law_rates = [(&near - &behind) / step, (left - right) / (2.0 * step)];
-        Self { axes, strains, law: near * 2.0 - behind, law_rates: Some(law_rates) }
+        // Three pairs of samples lie one behind the other. A parabola through them leads back to the point.
+        let pairs = [-1.0, -2.0, -3.0].map(|behind| [sample(behind, 1.0), sample(behind, -1.0)]);
+        let combined = |factors: [f64; 3], on_second: f64| {
+            Matrix6xX::from_fn(pairs[0][0].ncols(), |i, j| {
+                (0..3).map(|k| (pairs[k][0][(i, j)] + pairs[k][1][(i, j)] * on_second) * factors[k] / 2.0).sum()
+            })
+        };
+        let law_rates = [combined([2.5, -4.0, 1.5], 1.0) / step, combined([3.0, -3.0, 1.0], -1.0) / step];
+        Self { axes, strains, law: combined([3.0, -3.0, 1.0], 1.0), law_rates: Some(law_rates) }
     }
 
     fn form(&self, law: &Matrix6xX<f64>, k: usize) -> StrainForm {

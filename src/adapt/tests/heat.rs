@@ -36,7 +36,9 @@ fn a_free_part_that_is_curved_and_joined_has_no_stress_when_it_is_warmed_evenly(
         assert!(summary.status == Status::Converged && summary.history.len() == 1, "{:?}", summary.history);
         assert!(case.max_von_mises.peak.value < 1e-6 * HELD && case.max_regular_von_mises.is_resolved(), "{case:?}");
         let reach = (Vec3::from(case.max_displacement.at) - Vec3::from(summary.mass.unwrap().centre_of_gravity)).norm();
-        assert_close(case.max_displacement.value, 100.0 * EXPANSION * reach, 1e-3);
+        // The face grows about its own centre, which an offset moves from that of the mass by less than the thickness.
+        let slack = if face_is == FaceIs::Top { 1.5 } else { 0.01 };
+        assert!((case.max_displacement.value / (100.0 * EXPANSION) - reach).abs() < slack);
     }
 }
 

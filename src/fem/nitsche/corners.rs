@@ -7,12 +7,12 @@ use super::edges::HeldTo;
 use super::roles::{primary_side, stable_element};
 use super::side_values::{SideValues, added_by_column};
 use super::term::{Condition, NitschePoint, NitscheTerm, TermSite};
-use crate::calibration::{DEGENERATE_REGULARITY, STRAIGHT_CORNER};
+use crate::calibration::{DEGENERATE_REGULARITY, STEP_INSIDE, STRAIGHT_CORNER};
 use crate::error::Result;
 use crate::fem::discretisation::Discretisation;
 use crate::fem::vertices::{EdgeEnd, ends_by_vertex};
 use crate::mesh::Fragment;
-use crate::physics::{DIFFERENCE_STEP, EdgeFlux, FluxPart, JetForm, PointValues, ScalarFlux};
+use crate::physics::{EdgeFlux, FluxPart, JetForm, PointValues, ScalarFlux};
 use crate::problem::{Hold, Problem, fixed_by};
 use crate::spline::Vec3;
 use crate::util::{ElementId, FaceId, TopoEdgeId};
@@ -122,8 +122,7 @@ fn corner_force(side: &SideValues, flux_fragment: &Fragment, corner: &[EdgeEnd])
     let sign = |end: &EdgeEnd| if end.arrives { 1.0 } else { -1.0 };
     let flux_at = |end: &EdgeEnd| {
         // The law is sampled to both sides along the edge, which must not reach beyond the corner.
-        let back =
-            end.point.tangent(flux_fragment) * (-4.0 * sign(end) * DIFFERENCE_STEP * side.section.nominal.thickness);
+        let back = end.point.tangent(flux_fragment) * (-4.0 * sign(end) * STEP_INSIDE * side.section.nominal.thickness);
         side.flux(&values.surface, values.position() + back, end.point)
     };
     let fluxes: Vec<EdgeFlux> = corner.iter().map(flux_at).collect();

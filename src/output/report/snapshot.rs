@@ -8,7 +8,7 @@ use super::wireframe::Wireframe;
 use super::{verdict, words};
 use crate::output::colour::stress_top;
 use crate::output::text::counted;
-use crate::results::{Fields, ModeShape, Status};
+use crate::results::{FailurePeak, Fields, ModeShape, Status};
 use crate::spline::Vec3;
 use crate::study::Physics;
 
@@ -75,7 +75,7 @@ fn with_stress<'a>(bare: Still<'a>, findings: &Findings, fields: &Fields, distri
     let unit =
         format!("{}{}", words.stress_unit, if distribution == Distribution::Peaked { ", root scale" } else { "" });
     let quantity = if words.is_poisson() { "Size of flux" } else { "Von Mises" };
-    Still {
+    let of_stress = Still {
         values: fields.highest_stresses().collect(),
         top: stress_top(case),
         by_root: distribution == Distribution::Peaked,
@@ -85,6 +85,21 @@ fn with_stress<'a>(bare: Still<'a>, findings: &Findings, fields: &Fields, distri
         subtitle: format!("{} · largest {}: {moved}{}", bare.subtitle, words.displacement, safety.unwrap_or_default()),
         peak: (distribution != Distribution::Uniform).then(|| (peak.at.into(), words.with_bar(peak.value, peak.error))),
         ..bare
+    };
+    let Some(FailurePeak { index, ply, singular, .. }) = case.max_failure.filter(|_| case.is_limited_by_a_ply()) else {
+        return of_stress;
+    };
+    Still {
+        values: fields.failure.iter().map(|failure| failure[0]).collect(),
+        top: index.value,
+        by_root: false,
+        above: singular.then(|| "singular".into()),
+        quantity: ["Tsai-Wu index".into(), String::new()],
+        peak: Some((
+            index.at.into(),
+            format!("{} {} in ply {ply}", words::number(index.value), words::bar(index.error)),
+        )),
+        ..of_stress
     }
 }
 

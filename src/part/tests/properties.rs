@@ -146,6 +146,7 @@ fn fasteners_expand_with_their_sheets_and_rigid_connectors_do_not() {
     part.study.cases.clear();
     part.load_case("warm").unwrap().temperature(&all, 100.0).unwrap();
     part.study.connections.springs.clear();
+    part.study.connections.hinges.clear();
     let peak = |part: &Part| {
         let options = Options { inertia_relief: true, ..first_mesh_only() };
         analysed(part, AnalysisRequest::Static, &options).cases[0].max_von_mises.peak.value

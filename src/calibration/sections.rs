@@ -5,6 +5,11 @@
 pub const LEAST_FIBRE_SINE: f64 = 0.035;
 /// Fibres that change their angle to a joint by more than this across it, 10 degrees, are warned of.
 pub const NOTEWORTHY_FIBRE_KINK: f64 = 0.175;
+/// A laminate is not its own mirror image if its ABD matrix couples shear or twist to another strain by this fraction of
+/// the geometric mean of their stiffnesses.
+pub const NOTEWORTHY_COUPLING: f64 = 0.03;
+/// A single temperature is warned of if its function changes through the wall by this fraction of its largest value.
+pub const NOTEWORTHY_GRADIENT: f64 = 0.1;
 /// A thickness below this fraction of the greatest on its face counts as zero.
 pub const LEAST_THICKNESS: f64 = 1e-6;
 /// Transverse shear is warned of if it would add this fraction to the strain energy, and so to the deflection.

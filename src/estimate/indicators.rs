@@ -11,7 +11,7 @@ use crate::util::{ByElement, ElementId};
 
 /// Energy below this fraction of what the matrix's diagonal alone would give is round-off, as in a rigid displacement.
 const NO_ENERGY: f64 = 1e-18;
-/// So is energy below this fraction of F² / E t for loads of the size F, as where they all act on a clamped area.
+/// Energy below this fraction of F² / E t is round-off for loads of the size F, as where they all act on a clamped area.
 const NO_WORK: f64 = 1e-12;
 
 pub struct Estimate {

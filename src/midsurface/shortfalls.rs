@@ -19,9 +19,15 @@ pub struct Comparison<'a> {
 
 impl Comparison<'_> {
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        [self.ties_warning(), self.missing_joints_warning(), self.taper_warning(), self.thinning_warning()]
-            .into_iter()
-            .flatten()
+        [
+            self.ties_warning(),
+            self.missing_joints_warning(),
+            self.taper_warning(),
+            self.draft_warning(),
+            self.thinning_warning(),
+        ]
+        .into_iter()
+        .flatten()
     }
 
     fn ties_warning(&self) -> Option<String> {
@@ -90,14 +96,31 @@ impl Comparison<'_> {
         ))
     }
 
-    fn taper_warning(&self) -> Option<String> {
+    /// The walls whose thickness varies notably, either as a draft or unevenly.
+    fn tapered(&self, is_drafted: bool) -> Vec<FaceId> {
         let walls = &self.provenance.shells.walls;
-        let tapered: Vec<FaceId> = walls
-            .keys()
-            .filter(|&wall| {
-                walls[wall].draft.is_none() && walls[wall].range[1] > NOTEWORTHY_TAPER * walls[wall].range[0]
-            })
-            .collect();
+        let varies = |&wall: &FaceId| walls[wall].range[1] > NOTEWORTHY_TAPER * walls[wall].range[0];
+        walls.keys().filter(|&wall| walls[wall].draft.is_some() == is_drafted).filter(varies).collect()
+    }
+
+    /// A force that acts e off the middle of a wall adds 6 e / t times its own stress in bending.
+    fn draft_warning(&self) -> Option<String> {
+        let drafted = self.tapered(true);
+        let offset = |&wall: &FaceId| {
+            let [least, greatest] = self.provenance.shells.walls[wall].range;
+            (greatest - least) / (4.0 * least)
+        };
+        let most = drafted.iter().map(offset).reduce(f64::max)?;
+        Some(format!(
+            "the wall of {} tapers, and its mid-face stays parallel to one side, up to {}% of the thickness off the middle; bending is right, but a stress from forces in the wall's plane may be off by {}%",
+            face_list(&drafted),
+            rounded(100.0 * most, 2),
+            rounded(600.0 * most, 2)
+        ))
+    }
+
+    fn taper_warning(&self) -> Option<String> {
+        let tapered = self.tapered(false);
         (!tapered.is_empty()).then(|| {
             format!(
                 "the thickness varies unevenly by more than {:.0}% over {}, and its mean is used, so the stress is too low where the wall is thinner",

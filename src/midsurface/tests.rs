@@ -221,5 +221,5 @@ fn a_drafted_rib_keeps_its_taper() {
     for y in [3.0, 20.0, 43.0] {
         assert_close(drafts[0].thickness_at(v(0.0, y, 37.0)), 3.0 - 0.03 * (y - 3.0), 5e-3);
     }
-    assert!(model.warnings.is_empty(), "{:?}", model.warnings);
+    assert_warns(&model, "its mid-face stays parallel to one side");
 }

@@ -3,6 +3,7 @@ use crate::error::{Result, refuse};
 use crate::spline::Vec3;
 use crate::study::{self, Combination, Field, Load, LoadKind, Physics, check};
 use crate::util::FaceId;
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// A value that may vary over the part, such as a load or a thickness. A number or vector converts into one that is
@@ -120,8 +121,25 @@ impl LoadCase<'_> {
 
     /// A rise in temperature that is the same through the wall. Several on one place add up.
     pub fn temperature(&mut self, faces: &Faces, rise: impl Into<Spread<f64>>) -> Result<()> {
-        let (faces, top) = (self.part.take_loaded_faces(faces)?, scalars("the temperature", rise)?);
+        let (area, top) = (self.part.take_loaded_faces(faces)?, scalars("the temperature", rise)?);
+        if area.is_whole() && self.warms_again_from_one_side(faces, &area.faces()) {
+            self.part.warn("this temperature warms the whole wall, not only the side that was selected, and adds to an earlier one there; for a rise on each side, use one call, as in temperature(faces, 100, 20)".to_string());
+        }
+        let faces = area;
         self.add("temperature", ELASTIC, LoadKind::Temperature { faces, top, bottom: None })
+    }
+
+    /// Whether one of these `walls` was selected by one side of a solid, and is already warmed all over in this case.
+    fn warms_again_from_one_side(&self, faces: &Faces, walls: &[FaceId]) -> bool {
+        let Some(found) = &self.part.model.walls else { return false };
+        let is_one_sided = |wall: &FaceId| found.are_on_top(*wall, &faces.0.selection.skins).is_some();
+        let one_sided: FxHashSet<FaceId> = walls.iter().copied().filter(is_one_sided).collect();
+        self.part.study.cases[self.index].loads.iter().any(|load| match &load.kind {
+            LoadKind::Temperature { faces: earlier, .. } => {
+                earlier.is_whole() && earlier.faces().iter().any(|wall| one_sided.contains(wall))
+            }
+            _ => false,
+        })
     }
 
     /// A rise in temperature that is linear through the wall. The top is the side of the normal or, if the faces were

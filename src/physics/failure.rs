@@ -48,3 +48,9 @@ pub fn most_of_form(form: &Matrix3<f64>, spread: &Matrix3<f64>) -> f64 {
     let root = form.cholesky().map_or(Matrix3::zeros(), |factor| factor.unpack());
     (root.transpose() * spread * root).symmetric_eigenvalues().max().max(0.0).sqrt()
 }
+
+/// The quadratic form on σ_aa, σ_bb and τ_ab that gives the square of the von Mises stress.
+#[inline(always)]
+pub fn von_mises_form() -> Matrix3<f64> {
+    Matrix3::new(1.0, -0.5, 0.0, -0.5, 1.0, 0.0, 0.0, 0.0, 3.0)
+}

@@ -1,9 +1,8 @@
 //! Classical lamination theory (Jones 1999, chapter 4). Heights are taken from the middle of the wall, along the face's
 //! normal, and strains in the axes of the laminate's direction.
 
-use super::failure::{Criteria, most_of_form};
+use super::failure::{Criteria, most_of_form, von_mises_form};
 use super::law::{Law, Temperature, strain_rotation};
-use super::stress::von_mises_form;
 use crate::calibration::POISSON_ACROSS_FIBRES;
 use crate::spline::{Vec2, Vec3, gauss};
 use crate::study::{LaidPly, PlyMaterial};

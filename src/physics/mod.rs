@@ -29,7 +29,7 @@ pub use law::{Law, Rigidity, Temperature, bending_of_growth, stiffness_along, st
 pub use point::{Jet, JetForm, SurfacePoint, along};
 pub use point_values::{PointValues, add_on_basis, apply_to_basis};
 pub use resultants::Temperatures;
-pub use section_law::{Fault, Fibres, SectionLaw, no_fibre_direction, no_thickness};
+pub use section_law::{Fault, Fibres, MaterialPoint, SectionLaw, no_fibre_direction, no_thickness};
 pub use shell::shell_strains;
 pub use simd_point::{SimdStencil, SimdSurfacePoint};
 pub use strain::{Derivative, StrainAxes, Voigt, single_term};

@@ -1,5 +1,6 @@
 //! The stresses in a wall.
 
+use super::failure::von_mises_form;
 use super::laminate::{Laminate, LaminateState, PlyStress};
 use crate::spline::{Vec2, Vec3};
 use nalgebra::{Matrix2, Matrix3};
@@ -77,12 +78,6 @@ impl Stress {
 #[inline(always)]
 pub fn tensor(entries: Vec3) -> Matrix2<f64> {
     Matrix2::new(entries.x, entries.z, entries.z, entries.y)
-}
-
-/// The quadratic form on σ_aa, σ_bb and τ_ab that gives the square of the von Mises stress.
-#[inline(always)]
-pub fn von_mises_form() -> Matrix3<f64> {
-    Matrix3::new(1.0, -0.5, 0.0, -0.5, 1.0, 0.0, 0.0, 0.0, 3.0)
 }
 
 /// The von Mises stress, from the stress in the plane and the normal stress `across` it.

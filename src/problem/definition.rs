@@ -1,14 +1,15 @@
 //! The boundary value problem that the analyses solve.
 
+use super::columns::columns_for;
 use super::connections::Connections;
 use super::edges::AnalysedEdges;
 use super::face_section::WallMass;
 use super::layout::Layout;
-use super::load_cases::{LoadCases, columns_for};
+use super::load_cases::LoadCases;
 use super::masses::{CarriedMass, carried_masses, point_masses};
 use super::noise::GeometricNoise;
 use super::resolver::Resolver;
-use super::section_warnings::{kinked_fibres, unjudged_plies};
+use super::section_warnings::section_warnings;
 use super::sections::Sections;
 use super::supports::Supports;
 use crate::brep::{Kind, Location, Model, Portion};
@@ -71,16 +72,17 @@ impl<'a> Problem<'a> {
             mark_count: 0,
             warnings: model.thin_solid_warning(thickness).into_iter().chain(of_layout).collect(),
         };
-        resolver.warnings.extend(unjudged_plies(study, &sections).into_iter().chain(kinked_fibres(
-            &imprint.model,
-            &edges,
-            &sections,
-        )));
+        resolver.warnings.extend(section_warnings(&imprint.model, &edges, study, &sections));
         let mut connections = Connections::new(&mut resolver, study, fastened)?;
         let supports = Supports::new(&mut resolver, &mut connections, study)?;
         let cases = LoadCases::new(&mut resolver, (&supports, &connections), study, request, &columns)?;
         let mut masses = carried_masses(&mut resolver, model.walls.as_ref().map_or(&[], |walls| &walls.masses));
         masses.extend(point_masses(&mut resolver, study)?);
+        let is_whirling = matches!(request, AnalysisRequest::Buckling { .. })
+            && cases.body_forces.first().is_some_and(|force| force.gradient.amax() > 0.0);
+        if is_whirling && !(masses.is_empty() && study.connections.masses.is_empty()) {
+            resolver.warnings.push("the buckling factor of this spin may be far too high, since the force on point masses and rigid masses does not grow as they leave the axis; take the critical speed of a shaft from `modes`".into());
+        }
         for added in &study.connections.added_masses {
             resolver.mark_rim(&added.faces).map_err(|error| error.at(&added.origin))?;
         }

@@ -1,15 +1,13 @@
 //! The temperatures of the faces in each column of the solution.
 
-use super::load_cases::LoadedColumn;
-use super::sections::Sections;
+use super::columns::LoadedColumn;
 use crate::brep::{Face, Model, Portion};
 use crate::error::{Error, Origin, Result};
 use crate::mesh::Fragment;
 use crate::physics::{Fault, Temperature, WallPoint};
 use crate::spline::Vec3;
-use crate::study::{Field, LoadKind, Study};
-use crate::util::FaceId;
-
+use crate::study::{Field, LoadKind, Section, Study};
+use crate::util::{ByFace, FaceId};
 use std::sync::Arc;
 
 /// One `temperature` call as it enters one column.
@@ -39,8 +37,14 @@ pub struct Heating<'a> {
     fault: &'a Fault,
 }
 
-/// Gives each face its heats. It refuses a material that has no expansion.
-pub fn add_heats(sections: &mut Sections, model: &Model, study: &Study, columns: &[LoadedColumn]) -> Result<()> {
+/// The heats of each face. `section_of` gives the section of a face that is analysed. A material with no expansion is refused.
+pub fn heats_of_faces<'a>(
+    model: &Model,
+    study: &Study,
+    columns: &[LoadedColumn],
+    section_of: impl Fn(FaceId) -> Option<&'a Section>,
+) -> Result<ByFace<Heats>> {
+    let mut of_faces: ByFace<Heats> = model.faces.iter().map(|_| Heats::default()).collect();
     for (column, loaded) in columns.iter().enumerate() {
         for (load, factor) in loaded
             .factors
@@ -50,17 +54,18 @@ pub fn add_heats(sections: &mut Sections, model: &Model, study: &Study, columns:
             let LoadKind::Temperature { faces: area, top, bottom } = load.kind.clone() else { continue };
             let heat = Arc::new(Heat { column, factor, area, top, bottom, origin: load.origin.clone() });
             for face in heat.area.faces() {
-                let Some(section) = &mut sections.of_faces[face] else { continue };
-                if let Some(material) = section.given.makeup.lacking(|material| material.expansion.is_some()) {
-                    return Err(no_expansion(face, &material, &section.given.origin).at(&load.origin));
+                let Some(section) = section_of(face) else { continue };
+                if let Some(material) = section.makeup.lacking(|material| material.expansion.is_some()) {
+                    return Err(no_expansion(face, &material, &section.origin).at(&load.origin));
                 }
-                section.heats.all.push(heat.clone());
-                section.heats.columns = columns.len();
-                section.heats.geometry = Some((model.face_index().faces[face].face.clone(), model.imprint_tolerance()));
+                of_faces[face].all.push(heat.clone());
+                of_faces[face].columns = columns.len();
+                of_faces[face].geometry =
+                    Some((model.face_index().faces[face].face.clone(), model.imprint_tolerance()));
             }
         }
     }
-    Ok(())
+    Ok(of_faces)
 }
 
 fn no_expansion(face: FaceId, material: &str, section: &Option<Origin>) -> Error {
@@ -117,6 +122,23 @@ impl Heating<'_> {
             Temperature::new(top.midpoint(bottom), top - bottom) * heat.factor
         };
         self.acting.iter().filter(|heat| heat.column == column).map(of_heat).sum()
+    }
+
+    /// The slope of the temperature along a unit vector, in each loaded column.
+    ///
+    /// At an edge, a function may jump or fail just outside. So the gentler of the slopes to both sides counts.
+    pub fn slopes(&self, position: Vec3, way: Vec3, step: f64) -> Vec<Temperature> {
+        let slope = |field: &Field<f64>| {
+            let to_side = |step: f64| Some((field.at(position + way * step).ok()? - field.at(position).ok()?) / step);
+            [step, -step].into_iter().filter_map(to_side).min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0)
+        };
+        let mut slopes = vec![Temperature::zeros(); self.columns];
+        for heat in self.acting.iter().filter(|_| self.fault.error().is_none()) {
+            let top = slope(&heat.top);
+            let bottom = heat.bottom.as_ref().map_or(top, slope);
+            slopes[heat.column] += Temperature::new(top.midpoint(bottom), top - bottom) * heat.factor;
+        }
+        slopes
     }
 
     #[inline]

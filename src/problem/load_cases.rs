@@ -1,6 +1,7 @@
 //! Load cases and combinations as the columns of one right-hand side.
 
 use super::body_force::BodyForce;
+use super::columns::LoadedColumn;
 use super::connections::Connections;
 use super::loads::{EdgeLoad, FaceLoad, FactoredLoad, PointLoad, PrescribedDisplacement};
 use super::resolver::{Resolver, Run};
@@ -26,29 +27,6 @@ pub struct LoadCases<'a> {
     pub at_points: Vec<PointLoad>,
     /// For each column, the sum of its gravities and spins, which the rigid masses feel too.
     pub body_forces: Vec<BodyForce>,
-}
-
-/// A load case or a combination that an analysis solves for.
-pub struct LoadedColumn<'a> {
-    name: &'a str,
-    /// The load cases that it is made of, each as its index in the study and its factor.
-    pub factors: Vec<(usize, f64)>,
-}
-
-/// The columns that an analysis solves for. There are none if it names a case that the study lacks.
-pub fn columns_for<'a>(study: &'a Study, request: &AnalysisRequest) -> Vec<LoadedColumn<'a>> {
-    let cases =
-        study.cases.iter().enumerate().map(|(k, case)| LoadedColumn { name: &case.name, factors: vec![(k, 1.0)] });
-    let combinations = study
-        .combinations
-        .iter()
-        .map(|combination| LoadedColumn { name: &combination.name, factors: combination.factors.clone() });
-    let all = cases.chain(combinations);
-    match request {
-        AnalysisRequest::Static => all.collect(),
-        AnalysisRequest::Modes { .. } => Vec::new(),
-        AnalysisRequest::Buckling { case, .. } => all.filter(|column| column.name == case).take(1).collect(),
-    }
 }
 
 impl<'a> LoadCases<'a> {

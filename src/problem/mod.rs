@@ -1,6 +1,7 @@
 //! A study resolved against its model: all that stays the same from one mesh to the next.
 
 mod body_force;
+mod columns;
 mod connections;
 mod definition;
 mod edges;

@@ -1,8 +1,8 @@
 //! Which faces are analysed, and with what section.
 
+use super::columns::LoadedColumn;
 use super::face_section::FaceSection;
-use super::heat::add_heats;
-use super::load_cases::LoadedColumn;
+use super::heat::heats_of_faces;
 use super::local_section::LocalSection;
 use crate::brep::Model;
 use crate::error::{Error, Result, refuse};
@@ -24,7 +24,7 @@ pub struct Sections {
     pub physics: Physics,
     /// The global axes along which each node has a degree of freedom.
     pub components: Vec<usize>,
-    pub(super) of_faces: ByFace<Option<FaceSection>>,
+    of_faces: ByFace<Option<FaceSection>>,
     /// The area of the analysed faces.
     pub area: f64,
 }
@@ -69,10 +69,15 @@ impl Sections {
             let made = FaceSection::new(model, face, study.physics, (index, section), laminate);
             made.map(Some).map_err(|error| error.at(&study.sections[index].origin))
         };
-        let of_faces = par_map(chosen.len(), of_face).into_iter().collect::<Result<_>>()?;
-        let mut sections = Self { physics: study.physics, components, of_faces, area };
-        add_heats(&mut sections, model, study, columns)?;
-        Ok(sections)
+        let mut of_faces: ByFace<Option<FaceSection>> =
+            par_map(chosen.len(), of_face).into_iter().collect::<Result<_>>()?;
+        let heats = heats_of_faces(model, study, columns, |face| Some(&*of_faces[face].as_ref()?.given))?;
+        for (section, heats) in of_faces.iter_mut().zip(heats) {
+            if let Some(section) = section {
+                section.heats = heats;
+            }
+        }
+        Ok(Self { physics: study.physics, components, of_faces, area })
     }
 
     /// Refuses if one of the user's functions has failed on any face.

@@ -3,10 +3,11 @@
 use super::connections::{AreaTie, Connections, ReferenceSpring, TiedTo};
 use super::fixed_dofs::FixedDofs;
 use super::resolver::{Resolver, Run};
+use super::section_warnings::is_its_own_mirror_image;
 use super::wrench::{Six, rigid_arm, six};
 use crate::brep::{Location, Portion};
 use crate::calibration::{CONNECTOR_SUPPORT_STIFFNESS, TYPED_COORDINATE};
-use crate::error::{Origin, Result, refuse};
+use crate::error::{Error, Origin, Result, refuse};
 use crate::spline::Vec3;
 use crate::study::{Held, Place, Study, Support};
 use crate::util::{ByTopoEdge, FaceId, TopoEdgeId};
@@ -162,6 +163,7 @@ impl Draft<'_, '_> {
                 for run in self.resolver.runs(lines)? {
                     if support.call == "symmetry" {
                         self.check_mirror(run.topo_edge, support.held.directions[0])?;
+                        self.warn_of_unmirrored_layup(&run, support);
                     }
                     self.hold_edge(index, &run, &held);
                 }
@@ -184,6 +186,18 @@ impl Draft<'_, '_> {
             refuse!("the edge at {place} does not lie in a plane with this normal; give the normal of the mirror");
         }
         Ok(())
+    }
+
+    fn warn_of_unmirrored_layup(&mut self, run: &Run, support: &Support) {
+        let edge = self.resolver.imprint.strand_curve(run.topo_edge, &run.strand);
+        let Some(&face) = run.strand.faces.first() else { return };
+        let words = "the lay-up is not its own mirror image in this plane, since plies at an angle lean the other way in a mirror; the results are those of a part with a herringbone here and may be far off, so model the whole part";
+        let warning = Error::new(words).at(&support.origin).to_string();
+        if !is_its_own_mirror_image(self.resolver.sections, face, &edge, support.held.directions[0])
+            && !self.resolver.warnings.contains(&warning)
+        {
+            self.resolver.warnings.push(warning);
+        }
     }
 
     fn hold_edge(&mut self, support: usize, run: &Run, held: &Held) {

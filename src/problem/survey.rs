@@ -16,7 +16,7 @@ const DESCENTS: usize = 3;
 /// Its steps end at this fraction of the face's parameters.
 const SHORTEST_STEP: f64 = 1e-9;
 
-/// The outline is sampled this fraction of its length inside, since round-off would take a root of a negative right on it.
+/// The outline is sampled this fraction of its length inside, since round-off can put a point of it where a function fails.
 const HAIR: f64 = 1e-10;
 
 /// A value of a quantity, with the parameters of its point.

@@ -1,8 +1,7 @@
 //! The worst of several load cases and combinations, as numbers and as a field.
 
-use super::laminates::FailurePeak;
 use super::picture::Fields;
-use super::summary::{CaseSummary, DesignStress, Peak};
+use super::summary::{CaseSummary, DesignStress, FailurePeak, Peak};
 use indexmap::IndexMap;
 use serde::Serialize;
 

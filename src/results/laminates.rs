@@ -1,6 +1,5 @@
 //! What the summary says of laminates. Plies are numbered from 1, from the bottom up.
 
-use super::summary::DesignStress;
 use serde::Serialize;
 
 /// Each index is one over the factor on the load at which the first ply fails.
@@ -10,18 +9,6 @@ pub struct Failure {
     pub max_stress: f64,
     /// The ply that `tsai_wu` is of.
     pub ply: usize,
-}
-
-/// The highest index of Tsai and Wu away from singular points.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
-pub struct FailurePeak {
-    #[serde(flatten)]
-    pub index: DesignStress,
-    pub ply: usize,
-    /// The index of maximum stress at the same point.
-    pub max_stress: f64,
-    /// Whether a higher index at a singular point was left out.
-    pub singular: bool,
 }
 
 /// The stresses σ_1, σ_2 and τ_12 in the axes of a ply.

@@ -8,9 +8,9 @@ mod summary;
 
 pub use envelope::{Envelope, EnvelopeField};
 pub use forces::{Acceleration, ConnectorReading, FastenerForce, SupportForce};
-pub use laminates::{Failure, FailurePeak, LaminatePeaks, PlyPeak, PlyReading};
+pub use laminates::{Failure, LaminatePeaks, PlyPeak, PlyReading};
 pub use picture::{Fields, ModeShape, Picture, Shape, ShapeCell};
 pub use summary::{
-    CaseStep, CaseSummary, DesignStress, HotSpot, Mass, Mode, Peak, Principal, ProbeReading, Raisers, Seconds, Status,
-    StepSummary, StopReason, StressPeak, Summary, VonMises, WatchedPeak,
+    CaseStep, CaseSummary, DesignStress, FailurePeak, HotSpot, Mass, Mode, Peak, Principal, ProbeReading, Raisers,
+    Seconds, Status, StepSummary, StopReason, StressPeak, Summary, VonMises, WatchedPeak,
 };

@@ -1,7 +1,7 @@
 //! The tree of `summary.json`. Face numbers here are ids, which start at 1.
 
 use super::forces::{Acceleration, ConnectorReading, FastenerForce, SupportForce};
-use super::laminates::{Failure, FailurePeak, LaminatePeaks, PlyReading};
+use super::laminates::{Failure, LaminatePeaks, PlyReading};
 use crate::brep::MidSurfaceCheck;
 use indexmap::IndexMap;
 use serde::Serialize;
@@ -164,6 +164,18 @@ impl DesignStress {
     pub fn peak(&self) -> Peak {
         Peak { value: self.value, at: self.at, face: self.face }
     }
+}
+
+/// The highest index of Tsai and Wu away from singular points.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct FailurePeak {
+    #[serde(flatten)]
+    pub index: DesignStress,
+    pub ply: usize,
+    /// The index of maximum stress at the same point.
+    pub max_stress: f64,
+    /// Whether a higher index at a singular point was left out.
+    pub singular: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]

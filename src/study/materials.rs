@@ -24,6 +24,10 @@ const LIKELY_MODULUS: RangeInclusive<f64> = 5e5..=5e12;
 const LIKELY_DENSITY: RangeInclusive<f64> = 10.0..=25e3;
 /// Yield stress over modulus, from lead to elastomers.
 const LIKELY_YIELD_STRAIN: RangeInclusive<f64> = 2e-5..=10.0;
+/// No fibre is stronger than this fraction of its modulus. Nylon reaches 0.2.
+const MOST_PLY_STRAIN: f64 = 0.5;
+/// A ply's modulus or strength in shear over that along its fibres. Pitch carbon has 0.008, and an isotropic ply 0.6.
+const LIKELY_SHEAR_RATIO: RangeInclusive<f64> = 1e-3..=5.0;
 /// No solid expands by more than this for each kelvin. Soft rubbers have a third of it.
 const LIKELY_EXPANSION: f64 = 1e-3;
 const NEWTONS_PER_POUND: f64 = 4.448_221_615_260_5;
@@ -134,8 +138,15 @@ impl<'a> UnitSystem<'a> {
         let mut doubts =
             self.doubts(&IsotropicMaterial { young, density: ply.density, expansion, ..IsotropicMaterial::default() });
         let strongest = ply.strengths.map_or(0.0, |strengths| strengths.tensile[0].max(strengths.compressive[0]));
-        if strongest > LIKELY_YIELD_STRAIN.end() * young {
+        if strongest > MOST_PLY_STRAIN * young {
             doubts.push(format!("a strength of {strongest:e} looks like another unit than that of young = {young:e}"));
+        }
+        if !is_core && !LIKELY_SHEAR_RATIO.contains(&(ply.shear / young)) {
+            doubts.push(format!("shear = {:e} looks like another unit than that of young = {young:e}", ply.shear));
+        }
+        let in_shear = ply.strengths.map(|strengths| strengths.shear).filter(|_| !is_core);
+        if let Some(strength) = in_shear.filter(|strength| !LIKELY_SHEAR_RATIO.contains(&(strength / strongest))) {
+            doubts.push(format!("shear_strength = {strength:e} looks like another unit than the other strengths"));
         }
         doubts
     }

@@ -111,3 +111,35 @@ fn mistakes_in_sections_and_heat_name_their_line() {
         assert_holds(&said.err, "line 4");
     }
 }
+
+#[test]
+fn doubtful_sections_and_heat_are_warned_of_and_sound_ones_are_not() {
+    let mirrored = |degrees: u8| {
+        format!(
+            r#"part.laminate(all, [[carbon, 1, {degrees}], [carbon, 1, -{degrees}]], [1, 0, 0]); part.symmetry(part.edges().on_plane("x", 100), "x");"#
+        )
+    };
+    let warmed = |rise: &str| format!(r#"part.shell(all, material("steel"), 2); case.temperature(all, |p| {rise});"#);
+    let with_ply = |moduli: &str| {
+        format!(
+            "part.laminate(all, [[ply(#{{ {moduli}, poisson: 0.28, tensile_strength: [1500, 40], compressive_strength: [1500, 246], shear_strength: 68 }}), 2, 0]], [1, 0, 0]);"
+        )
+    };
+    let sound_ply = || with_ply("young: [181e3, 10.3e3], shear: 7170");
+    let pairs = [
+        (mirrored(45), mirrored(90), "not its own mirror image"),
+        (warmed("50 + 50 * p[2]"), warmed("50 + p[0] / 4"), "differs by 100 between the two sides"),
+        (with_ply("young: [181, 10.3], shear: 7.17"), sound_ply(), "looks like another unit"),
+        (with_ply("young: [181e3, 10.3e3], shear: 7.17"), sound_ply(), "looks like another unit"),
+    ];
+    let folder = Folder::new();
+    let said = |line: &str| {
+        folder
+            .run(&format!("{PLATE}{line}\npart.solve(#{{ tolerance: 0.3, stress_tolerance: false }});"), &[])
+            .ends_with(0)
+    };
+    for (doubtful, sound, words) in pairs {
+        assert_holds(&said(&doubtful).err, words);
+        assert!(!said(&sound).err.contains(words), "{sound}");
+    }
+}

@@ -46,12 +46,18 @@ fn a_thickness_that_steps_at_a_joint_gives_each_side_its_own_stress() {
 }
 
 #[test]
-fn a_groove_between_the_points_of_the_first_mesh_is_found() {
-    let groove = function(|point| 2.0 - (-(point.x - 41.3).powi(2) * 8.0).exp());
-    let mut setup = shell(vec![tile([0.0, 100.0], [0.0, 2.0])], 0.0);
-    setup.hold_plane(0, 0.0, "xyzr");
-    setup.load(LoadKind::EdgeForce { edges: setup.on_plane(0, 100.0).into(), force: Vec3::x() * 2.0 });
-    assert_close(solved(&with_wall(setup, groove, FaceIs::Middle), &to(0.1)).max_regular_von_mises.value, 1.0, 0.02);
+fn a_groove_between_the_points_of_the_first_mesh_is_found_in_an_even_wall_and_in_a_taper() {
+    let groove = |x: f64, depth: f64| depth * (-(x - 41.3).powi(2) * 8.0).exp();
+    let even = function(move |point| 2.0 - groove(point.x, 1.0));
+    // The taper has the groove where it is thinnest, and its range is ten times the groove's depth.
+    let tapered = function(move |point| 1.3 + 9e-4 * (point.x - 41.3).powi(2) - groove(point.x, 0.3));
+    for thickness in [even, tapered] {
+        let mut setup = shell(vec![tile([0.0, 100.0], [0.0, 2.0])], 0.0);
+        setup.hold_plane(0, 0.0, "xyzr");
+        setup.load(LoadKind::EdgeForce { edges: setup.on_plane(0, 100.0).into(), force: Vec3::x() * 2.0 });
+        let case = solved(&with_wall(setup, thickness, FaceIs::Middle), &to(0.1));
+        assert_close(case.max_regular_von_mises.value, 1.0, 0.02);
+    }
 }
 
 #[test]

@@ -52,7 +52,7 @@ impl TiedElement<'_> {
                 let side = SideValues::inside(discretisation, self.element, point.uv);
                 // What a tie stores is an error, while the energy of a foundation is real.
                 let edge_stiffness = if is_elastic { 0.0 } else { penalty };
-                // What holds an area takes the loads on it straight away, so that they do not stretch the ties.
+                // Loads on a held area go straight to its support or connector, so that they do not stretch the ties.
                 let taken = |direction: Vec3| {
                     loads
                         .iter()

@@ -1,11 +1,22 @@
 //! The displacement and the rotation of one side of an edge, at one point.
 
+use crate::calibration::STEP_INSIDE;
 use crate::fem::discretisation::Discretisation;
 use crate::mesh::PcurvePoint;
 use crate::physics::{EdgeFlux, JetForm, PointValues, SurfacePoint, Temperatures};
 use crate::problem::{FaceSection, Heating};
 use crate::spline::{Vec2, Vec3};
 use crate::util::ElementId;
+
+/// Heat turns no arm that is shorter than this fraction of the thickness, such as one across a gap in the file.
+const SHORTEST_TURNING_ARM: f64 = 0.01;
+
+/// How heat moves and turns the end of an arm against its start.
+#[derive(Clone, Copy)]
+pub struct ArmGrowth {
+    pub shift: Vec3,
+    pub turn: Vec3,
+}
 
 pub struct SideValues<'a> {
     pub section: &'a FaceSection,
@@ -58,9 +69,31 @@ impl<'a> SideValues<'a> {
     }
 
     /// The growth of the arm from the `primary` side of a joint to this one. Each side has half of it.
-    pub fn growth_from(&self, primary: &Self) -> Vec<Vec3> {
+    pub fn growth_from(&self, primary: &Self) -> Vec<ArmGrowth> {
         let half = (self.point - primary.point) / 2.0;
-        added_by_column(self.growth(half), primary.growth(half))
+        let shifts = added_by_column(self.growth(half), primary.growth(half));
+        let turns = added_by_column(self.turn(half), primary.turn(half));
+        let of_column = |(column, shift): (usize, Vec3)| {
+            let turn = turns.get(column).copied().unwrap_or_default();
+            ArmGrowth { shift: shift + turn.cross(&half), turn }
+        };
+        shifts.into_iter().enumerate().map(of_column).collect()
+    }
+
+    /// For each loaded column, how heat turns the far end of an arm against its start. Where a free body grows by the
+    /// strain ε, that rotation is ∇ε × arm (Boley and Weiner 1960, chapter 3). The list is empty if the heat is even.
+    fn turn(&self, arm: Vec3) -> Vec<Vec3> {
+        let thickness = self.section.nominal.thickness;
+        if !self.section.heats.vary() || arm.norm() < SHORTEST_TURNING_ARM * thickness {
+            return Vec::new();
+        }
+        let about = |axis: Vec3| {
+            let growth = |slope| self.section.weak_form.law.growth(&self.values.material_point(), slope, arm);
+            let slopes = self.heating.slopes(self.point, axis, STEP_INSIDE * thickness);
+            slopes.into_iter().map(|slope| axis.cross(&arm) * growth(slope).dot(&arm) / arm.norm_squared()).collect()
+        };
+        let [first, second] = self.values.surface.axes.map(about);
+        added_by_column(first, second)
     }
 
     /// The displacement along `direction`, as a form on splines.

@@ -12,6 +12,7 @@
 //! Benzaken, Evans, McCormick and Tamstorf 2021). [`Condition::response`] is the only place where the formula is coded.
 //! The matrix, the loads, the internal forces, the reactions and the error estimate all come from it.
 
+use super::side_values::ArmGrowth;
 use crate::physics::{JetForm, ScalarFlux};
 use crate::problem::{Problem, Six, TiedTo, six, wrench_of};
 use crate::spline::{Vec2, Vec3};
@@ -86,8 +87,8 @@ pub struct NitschePoint {
     pub is_capped: bool,
     /// The displacement of the support in each load case. The list is empty if the support never moves.
     pub prescribed: Vec<Vec3>,
-    /// How much heat lengthens the arm from the primary side in each load case. The list is empty if it never does.
-    pub growth: Vec<Vec3>,
+    /// What heat does to the arm from the primary side in each load case. The list is empty if no heat acts.
+    pub growth: Vec<ArmGrowth>,
 }
 
 impl NitschePoint {
@@ -97,10 +98,13 @@ impl NitschePoint {
 
     /// The value that a column prescribes for a condition's scalar.
     pub fn prescribed_value(&self, condition: &Condition, column: usize) -> f64 {
-        let prescribed = if condition.is_held { &self.prescribed } else { &self.growth }
-            .get(column)
-            .filter(|_| !condition.is_rotation);
-        prescribed.map_or(0.0, |displacement| displacement.dot(&condition.direction))
+        let motion = match (condition.is_held, condition.is_rotation) {
+            (true, true) => None,
+            (true, false) => self.prescribed.get(column),
+            (false, true) => self.growth.get(column).map(|growth| &growth.turn),
+            (false, false) => self.growth.get(column).map(|growth| &growth.shift),
+        };
+        motion.map_or(0.0, |motion| motion.dot(&condition.direction))
     }
 }
 

@@ -7,7 +7,7 @@ use super::words::{self, number};
 use crate::output::text::thickness_text;
 use crate::problem::FaceSection;
 use crate::results::PlyPeak;
-use crate::study::{FaceIs, Field, LaidPly, PlyMaterial};
+use crate::study::{FaceIs, Field, PlyMaterial};
 use crate::util::{FaceId, face_list};
 use std::collections::BTreeMap;
 
@@ -94,7 +94,8 @@ fn laminate(findings: &Findings, Used { section, faces, thickness }: &Used) -> S
     let peaks: Vec<_> = (0..plies.len()).map(|ply| worst_of_ply(findings, section.index, ply)).collect();
     let highest = peaks.iter().flatten().map(|(peak, _)| peak.tsai_wu).fold(f64::MIN_POSITIVE, f64::max);
     let columns = if peaks.iter().any(Option::is_some) { 6 } else { 4 };
-    let row = |(index, (ply, peak)): (usize, (&LaidPly, &Option<(PlyPeak, &str)>))| {
+    let row = |index: usize| {
+        let (ply, peak) = (&plies[index], &peaks[index]);
         let name = format!("Ply {}", index + 1);
         let material = materials.iter().position(|&known| *known == ply.material).unwrap_or(0) + 1;
         let fibres = format!("<i class=\"fibre\" style=\"rotate: {}deg\"></i>", -ply.degrees);
@@ -112,7 +113,7 @@ fn laminate(findings: &Findings, Used { section, faces, thickness }: &Used) -> S
     };
     let heads =
         ["Top to bottom", "Material", &heading("thickness", &words.length), "Angle", "Tsai-Wu", "Maximum stress"];
-    let layup = table(&heads[..columns], plies.iter().zip(&peaks).enumerate().rev().map(row));
+    let layup = table(&heads[..columns], (0..plies.len()).rev().map(row));
     let direction = match section.direction() {
         Some(Field::Constant(direction)) => words::point((*direction).into(), 1.0),
         Some(Field::Function(_)) | None => "the script's closure".into(),

@@ -19,6 +19,17 @@ fn a_bonded_lap_bends_as_one_beam_twice_as_thick() {
 }
 
 #[test]
+fn a_bonded_lap_has_no_stress_under_a_temperature_that_is_linear_in_space() {
+    let mut part = shell(vec![sheet([0.0, 120.0], 20.0, 0.0), sheet([80.0, 200.0], 20.0, 2.0)], 0.3);
+    let all = part.faces();
+    part.shell(&all, &Material::new(YOUNG, 0.3).with_density(DENSITY).with_expansion(1e-5), 2.0).unwrap();
+    part.bond("glue", &at_z(&part, 0.0), &at_z(&part, 2.0)).unwrap();
+    part.load_case("warm").unwrap().temperature(&all, crate::part::Spread::varying(|[x, y, _]| x + 5.0 * y)).unwrap();
+    let summary = analysed(&part, AnalysisRequest::Static, &Options { inertia_relief: true, ..Options::default() });
+    assert!(summary.cases[0].max_von_mises.peak.value < 0.01, "{:?}", summary.cases[0].max_von_mises);
+}
+
+#[test]
 fn bonded_strips_have_the_stress_of_one_beam_at_their_clamp() {
     let mut part = cantilever(shell(vec![sheet([0.0, 200.0], 20.0, 0.0), sheet([0.0, 200.0], 20.0, 2.0)], 0.0));
     part.bond("glue", &at_z(&part, 0.0), &at_z(&part, 2.0)).unwrap();

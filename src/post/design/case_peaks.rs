@@ -22,7 +22,7 @@ pub struct CasePeaks<'a> {
     usage: Option<PeakGoal<'a>>,
     /// The peak of the failure index, if any laminate has strengths.
     failure: Option<PeakGoal<'a>>,
-    /// Each has the peak of its stress and, on laminates, that of its failure index.
+    /// Each watched place has the peak of its stress and, on laminates, that of its failure index.
     watches: Vec<(&'a str, PeakGoal<'a>, Option<PeakGoal<'a>>)>,
     /// Whether the case moves the part rigidly or not at all, so that its stress is round-off.
     is_unstrained: bool,

@@ -35,7 +35,7 @@ pub enum RaiserKind {
     Corner { exponent: f64 },
     /// A force of one load case at a point or on a spot, with its parts across the shell and in its plane.
     Force { column: usize, across: f64, in_plane: f64 },
-    /// A sharp change in a thickness or a temperature that is given as a function. Nothing bounds what it does.
+    /// A sharp change in a thickness or a temperature that is given as a function. The stress there has no known bound.
     WallChange,
 }
 
@@ -55,7 +55,7 @@ pub struct RaiserSite {
 pub struct NominalStress {
     pub highest: f64,
     pub membrane: f64,
-    /// What is measured of each unit of the stress that a force would cause in a plain wall.
+    /// The factor from the stress that a force would cause in a plain wall to the quantity whose peak is sought.
     pub by_stress: f64,
 }
 

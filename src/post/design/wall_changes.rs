@@ -19,6 +19,9 @@ const LEAST_VARIATION: f64 = 0.01;
 /// A change that is still this fraction of itself between points a billion times nearer is a jump.
 const LASTING_CHANGE: f64 = 0.2;
 
+/// A change is sharp if it is this many times that of the function's [`trend`].
+const ABOVE_TREND: f64 = 2.0;
+
 /// One of the user's functions, and the faces that it is given for.
 struct Varying<'a> {
     field: &'a Field<f64>,
@@ -74,7 +77,9 @@ pub fn wall_changes(discretisation: &Discretisation, first: usize) -> Result<(Ve
             Some((_, error)) => warnings.push(error.to_string()),
             None => {}
         }
-        pairs.retain(|pair| pair.change > LOAD_JUMP * (largest - least));
+        // A trend fills the range, so a pit on a taper is told by how it stands out from the changes elsewhere.
+        let standing_out = ABOVE_TREND * trend(&pairs) + LEAST_VARIATION * (largest - least);
+        pairs.retain(|pair| pair.change > standing_out.min(LOAD_JUMP * (largest - least)));
         let length = cell_on_rim(pairs.len(), spacing);
         sites.extend(pairs.iter().map(|pair| RaiserSite {
             raiser,
@@ -84,6 +89,12 @@ pub fn wall_changes(discretisation: &Discretisation, first: usize) -> Result<(Ve
         }));
     }
     Ok((sites, warnings))
+}
+
+/// The change that nineteen in twenty pairs stay within.
+fn trend(pairs: &[SamplePair]) -> f64 {
+    let mut changes: Vec<f64> = pairs.iter().map(|pair| pair.change).collect();
+    *changes.select_nth_unstable_by(pairs.len() * 19 / 20, f64::total_cmp).1
 }
 
 /// The size of the jump between a pair of samples if there is one, and the words for it.

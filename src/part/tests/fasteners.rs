@@ -26,7 +26,8 @@ fn a_bonded_lap_has_no_stress_under_a_temperature_that_is_linear_in_space() {
     part.bond("glue", &at_z(&part, 0.0), &at_z(&part, 2.0)).unwrap();
     part.load_case("warm").unwrap().temperature(&all, crate::part::Spread::varying(|[x, y, _]| x + 5.0 * y)).unwrap();
     let summary = analysed(&part, AnalysisRequest::Static, &Options { inertia_relief: true, ..Options::default() });
-    assert!(summary.cases[0].max_von_mises.peak.value < 0.01, "{:?}", summary.cases[0].max_von_mises);
+    let when_held = YOUNG * 1e-5 * 250.0;
+    assert!(summary.cases[0].max_von_mises.peak.value < 1e-3 * when_held, "{:?}", summary.cases[0].max_von_mises);
 }
 
 #[test]

@@ -16,7 +16,7 @@ fn the_torque_tube_follows_lamination_theory() {
     // Half of the plies lie at 45 degrees, and the middle of the wall has the radius 298. The outer ply lies at 300.
     let shear = 60e6 / (2.0 * PI * 298.0 * 298.0) / (4.0 * ((q11 + q22 - 2.0 * q12) / 8.0 + 7170.0 / 2.0));
     let along = number(&summary, "cases.torque.probes.middle.plies.7.top.0");
-    assert!((along.abs() / ((q11 - q12) * shear / 2.0) - 1.0).abs() < 0.01, "{along}");
+    assert!((along.abs() / ((q11 - q12) * shear / 2.0 * 300.0 / 298.0) - 1.0).abs() < 0.01, "{along}");
     // A quasi-isotropic laminate shrinks alike in all directions.
     let shrinks = (0.02e-6 * (q11 + q12) + 22.5e-6 * (q12 + q22)) / (q11 + q22 + 2.0 * q12);
     let across = 100.0 * (q12 * (0.02e-6 - shrinks) + q22 * (22.5e-6 - shrinks));

@@ -125,14 +125,20 @@ impl<'a> FacetMiddle<'a> {
         Self { elements: facet.neighbours, fragments, direction: facet.direction, uv }
     }
 
+    /// The values on the second side, and the unit tangent that crosses the facet there.
+    fn across(&self) -> (PointValues<3>, Vec3) {
+        let at = PointValues::<3>::new(&self.fragments[1], self.uv);
+        let across = at.surface.dual[self.direction].normalize();
+        (at, across)
+    }
+
     /// The stiffness against bending across the facet.
     fn bending(&self, discretisation: &Discretisation) -> f64 {
         let section = discretisation.section(self.elements[1]);
         if section.weak_form.law.is_uniform() {
             return section.nominal.rigidity.bending;
         }
-        let at = PointValues::<3>::new(&self.fragments[1], self.uv);
-        let across = at.surface.dual[self.direction].normalize();
+        let (at, across) = self.across();
         section.bending_along(at.position(), [across, at.surface.normal.cross(&across)])
     }
 
@@ -143,8 +149,7 @@ impl<'a> FacetMiddle<'a> {
         if heating.is_empty() {
             return Vec::new();
         }
-        let at = PointValues::<3>::new(&self.fragments[1], self.uv);
-        let across = at.surface.dual[self.direction].normalize();
+        let (at, across) = self.across();
         let strain = |temperature| section.weak_form.law.growth(&at.material_point(), temperature, across).dot(&across);
         heating.in_all_columns(at.position()).into_iter().map(strain).collect()
     }

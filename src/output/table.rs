@@ -159,16 +159,6 @@ fn case_table(case: &CaseSummary, units: &UnitLabels) -> String {
                 format!("probe {name}"),
                 format!("value {}, flux {middle} {}", number(reading.displacement[0]), bar(reading.stress_error)),
             ]);
-            rows.extend(reading.failure.map(|Failure { tsai_wu, max_stress, ply }| {
-                vec![
-                    String::new(),
-                    format!(
-                        "Tsai-Wu index {} in ply {ply}, maximum stress index {}",
-                        number(tsai_wu),
-                        number(max_stress)
-                    ),
-                ]
-            }));
         } else {
             let moved = vector(reading.displacement, case.max_displacement.value);
             rows.push(vec![format!("probe {name}"), format!("displacement {moved}{}", units.length)]);

@@ -65,8 +65,7 @@ fn kinked_fibres(model: &Model, edges: &AnalysedEdges, sections: &Sections) -> O
         let other = CurveOnSurface::new(&model.face_index().faces[second.face].face, second.pcurve.clone());
         let angles = [(own, t, first.face), (&other, other.closest(point).0, second.face)].map(|(curve, t, face)| {
             let normal = curve.normal(t, 1.0) * if model.faces[face].reversed { -1.0 } else { 1.0 };
-            let inside = curve.face.surface.point(curve.uv(t).lerp(&curve.face.parameter_bounds().centre(), 1e-6));
-            let direction = direction.at(inside).ok()?;
+            let direction = direction.at(just_inside(curve, t)).ok()?;
             Some(direction.dot(&normal.cross(&tangent)).atan2(direction.dot(&tangent)))
         });
         Some(((angles[0]? - angles[1]?).sin().abs().asin(), point, faces))
@@ -117,9 +116,14 @@ pub fn is_its_own_mirror_image(sections: &Sections, face: FaceId, edge: &CurveOn
     if !sections.has(face) || sections[face].direction().is_none() || normal.dot(&mirror).abs() > 0.99 {
         return true;
     }
-    let position = edge.face.surface.point(edge.uv(t).lerp(&edge.face.parameter_bounds().centre(), 1e-6));
+    let position = just_inside(edge, t);
     let point = MaterialPoint { position, axes: [tangent, normal.cross(&tangent)], curvature: Matrix2::zeros() };
     let abd = sections[face].weak_form.law.at(&point).abd;
     let is_coupled = |i: usize, j: usize| abd[(i, j)].abs() > NOTEWORTHY_COUPLING * (abd[(i, i)] * abd[(j, j)]).sqrt();
     ![0, 1, 3, 4].into_iter().any(|i| is_coupled(i, 2) || is_coupled(i, 5))
+}
+
+/// A point a hair off an edge, since the user's direction may jump right on it.
+fn just_inside(edge: &CurveOnSurface, t: f64) -> Vec3 {
+    edge.face.surface.point(edge.uv(t).lerp(&edge.face.parameter_bounds().centre(), 1e-6))
 }
